@@ -1,0 +1,1 @@
+"""What the recorded facts mean for one patient."""

@@ -1,0 +1,27 @@
+"""The designs. To add one, write its module, list it in `KINDS`, and give the portal its panel template."""
+
+from doseline.clinical.facts import Snapshot
+from doseline.designs.base import Design
+from doseline.designs.ladder import Ladder
+from doseline.designs.recommendation import Recommendation
+from doseline.designs.tite_boin import TiteBoin
+from doseline.errors import InputError
+from doseline.protocol.schema import Protocol
+
+# Raised whenever a change can make the same snapshot give another recommendation.
+ENGINE_VERSION = 1
+
+KINDS: dict[str, type[Design]] = {"tite-boin": TiteBoin}
+
+
+def ladder_of(protocol: Protocol) -> Ladder:
+    if not isinstance(protocol.design, Ladder):
+        raise InputError(f"A {protocol.design.kind} design has no ladder of doses.")
+    return protocol.design
+
+
+def recommend(protocol: Protocol, snapshot: Snapshot) -> Recommendation:
+    """Apply the protocol's rules to the trial's facts."""
+    if not isinstance(protocol.design, Design):
+        raise InputError(f"'{protocol.design.kind}' is not a design that Doseline can run.")
+    return protocol.design.recommend(protocol, snapshot)

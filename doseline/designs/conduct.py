@@ -1,0 +1,206 @@
+"""From a snapshot to a recommendation, for any dose-finding design. The first rule that applies gives the action."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+from itertools import takewhile
+
+from doseline.clinical.dlt import Outcome, Status, outcome_of
+from doseline.clinical.facts import Patient, Snapshot
+from doseline.clinical.safety import safety_events
+from doseline.dates import show_date
+from doseline.designs.ladder import Ladder
+from doseline.designs.recommendation import Action, DoseCounts, Recommendation, Wait
+from doseline.errors import InputError
+from doseline.protocol.schema import Protocol
+from doseline.wording import count, listed
+
+
+def conduct(design: Ladder, protocol: Protocol, snapshot: Snapshot) -> Recommendation:
+    trial = _Trial(design, protocol, snapshot)
+    step = trial.next_step()
+    return Recommendation(
+        as_of=snapshot.as_of,
+        action=step.action,
+        summary=step.summary,
+        current_dose=trial.patients[-1].dose if trial.patients else None,
+        next_dose=step.dose,
+        eliminated=trial.eliminated,
+        mtd=step.mtd,
+        reasons=(*trial.standing_reasons(), *step.reasons),
+        doses=trial.counts,
+        patients=trial.outcomes,
+        safety=trial.safety,
+        final=step.final,
+        by_design=step.by_design,
+        wait=step.wait,
+    )
+
+
+def count_at(dose: int, outcomes: tuple[Outcome, ...]) -> DoseCounts:
+    here = [outcome for outcome in outcomes if outcome.dose == dose and outcome.status is not Status.UNEVALUABLE]
+    return DoseCounts(
+        dose=dose,
+        treated=len(here),
+        dlts=sum(outcome.status is Status.DLT for outcome in here),
+        pending=sum(outcome.status is Status.PENDING for outcome in here),
+        stft=float(sum(outcome.share for outcome in here)),  # summed exactly, so that a cut-off is met exactly
+    )
+
+
+@dataclass(frozen=True)
+class _Step:
+    action: Action
+    summary: str
+    reasons: list[str] = field(default_factory=list)
+    dose: int | None = None
+    mtd: int | None = None
+    final: bool = False
+    by_design: bool = False
+    wait: Wait | None = None
+
+
+class _Trial:
+    def __init__(self, design: Ladder, protocol: Protocol, snapshot: Snapshot) -> None:
+        self.design, self.label = design, design.label
+        self.window, self.as_of = protocol.dlt.window, snapshot.as_of
+        self.patients = snapshot.enrolled()
+        for patient in self.patients:
+            if not 1 <= patient.dose <= len(design.doses):
+                raise InputError(f"Patient {patient.id} has dose {patient.dose}; the last is {len(design.doses)}.")
+        self.outcomes = tuple(outcome_of(protocol.dlt, patient, self.as_of) for patient in self.patients)
+        self.counts = tuple(count_at(dose, self.outcomes) for dose in range(1, len(design.doses) + 1))
+        self.eliminated = design.eliminated(self.counts)
+        fired = (event for patient in self.patients for event in safety_events(protocol.safety, patient, self.as_of))
+        self.safety = tuple(sorted(fired, key=lambda event: (event.fired_on, event.patient)))
+        self.unhandled = [event for event in self.safety if not event.handled]
+
+    def standing_reasons(self) -> list[str]:
+        """Elimination and safety rules are named whatever the action."""
+        reasons = []
+        if self.eliminated:
+            lowest, *higher = self.eliminated
+            above = f", and with it {listed(map(self.label, higher))}" if higher else ""
+            why = self.design.why_eliminated(self.counts[lowest - 1])
+            reasons.append(f"{self.label(lowest)} is eliminated{above}: {why}.")
+        for event in self.safety:
+            answered = "It has been answered." if event.handled else "It has not been answered yet."
+            reasons.append(f"{event} at {self.label(event.dose)}. {answered}")
+        return reasons
+
+    def next_step(self) -> _Step:
+        if not self.patients:
+            start = self.label(self.design.start)
+            why = f"Nobody is enrolled yet, and the protocol starts at {start}."
+            return _Step(Action.START, f"Start the first cohort at {start}.", [why], self.design.start)
+        if 1 in self.eliminated:
+            why = "The lowest dose is eliminated, so no dose is left."
+            return _Step(Action.STOP, "Stop the trial, with no MTD.", [why], final=True)
+        at = self.counts[self.patients[-1].dose - 1]
+        if sum(counts.treated for counts in self.counts) >= self.design.max_patients:
+            return self._finish([f"The trial has reached its limit of {self.design.max_patients} patients."])
+        dose_is_full = self.design.max_on_dose is not None and at.treated >= self.design.max_on_dose
+        full = f"{self.label(at.dose)} has reached the limit of {self.design.max_on_dose} patients on one dose."
+        if dose_is_full and self.design.max_on_dose_when == "always":
+            return self._finish([full])
+        step = self._for_safety(at) or self._for_elimination(at) or self._fill(at) or self._by_design(at)
+        return self._finish([*step.reasons, full]) if dose_is_full and step.action is Action.STAY else step
+
+    def _finish(self, reasons: list[str]) -> _Step:
+        pending = [outcome.patient for outcome in self.outcomes if outcome.status is Status.PENDING]
+        if pending:
+            reasons.append(f"The MTD waits for the outcome of {_patients(pending)}.")
+        if self.unhandled:
+            reasons.append("The MTD waits for the DSMB to review the safety events that have not been answered.")
+        if pending or self.unhandled:
+            waits_for = "follow-up" if pending else "the DSMB's review"
+            return _Step(Action.FINISH, f"Accrual is complete; the MTD waits for {waits_for}.", reasons)
+        mtd = self.design.select_mtd(self.counts)
+        if mtd is None:
+            reasons.append("Every dose that was tried is eliminated.")
+            return _Step(Action.FINISH, "The trial is finished, with no MTD.", reasons, final=True)
+        reasons.append(
+            f"Of the doses that were tried and not eliminated, {self.label(mtd)} has the estimated DLT rate "
+            f"nearest the target of {self.design.target:g}."
+        )
+        return _Step(Action.FINISH, f"Select {self.label(mtd)} as the MTD.", reasons, mtd=mtd, final=True)
+
+    def _for_safety(self, at: DoseCounts) -> _Step | None:
+        if not self.unhandled:
+            return None
+        lowest = min(at.dose, *self.eliminated, *(event.dose for event in self.unhandled))
+        why = f"A safety rule that has not been answered requires a dose below {self.label(lowest)}"
+        if lowest == 1:
+            return _Step(Action.SUSPEND, "Suspend accrual until the DSMB has reviewed.", [f"{why}, and there is none."])
+        return self._to(Action.DE_ESCALATE, lowest - 1, [f"{why}."])
+
+    def _for_elimination(self, at: DoseCounts) -> _Step | None:
+        if at.dose not in self.eliminated:
+            return None
+        highest = self.eliminated[0] - 1
+        why = f"The current dose is eliminated, and {self.label(highest)} is the highest dose left."
+        return self._to(Action.DE_ESCALATE, highest, [why])
+
+    def _fill(self, at: DoseCounts) -> _Step | None:
+        held, size = self._places_held(), self.design.cohort_size
+        if held >= size:
+            return None
+        why = f"The cohort at {self.label(at.dose)} has {held} of its {size} evaluable patients."
+        return _Step(Action.FILL, f"Fill the cohort at {self.label(at.dose)}.", [why], at.dose)
+
+    def _places_held(self) -> int:
+        last = self.patients[-1]
+        holds = {outcome.patient for outcome in self.outcomes if outcome.status is not Status.UNEVALUABLE}
+        if last.cohort is not None:
+            return sum(p.id in holds for p in self.patients if (p.cohort, p.dose) == (last.cohort, last.dose))
+        run: list[Patient] = list(takewhile(lambda patient: patient.dose == last.dose, reversed(self.patients)))
+        held = 0
+        for patient in reversed(run):
+            held = held % self.design.cohort_size + (patient.id in holds)
+        return held
+
+    def _by_design(self, at: DoseCounts) -> _Step:
+        action, reasons = self._move_on_ladder(at)
+        if action is Action.SUSPEND:
+            wait = self._wait(at)
+            until = f"at least {show_date(wait.earliest)}" if wait.earliest > self.as_of else "more follow-up is in"
+            return _Step(action, f"Suspend accrual until {until}.", reasons, by_design=True, wait=wait)
+        dose = at.dose + {Action.ESCALATE: 1, Action.STAY: 0, Action.DE_ESCALATE: -1}[action]
+        return replace(self._to(action, dose, reasons), by_design=True)
+
+    def _move_on_ladder(self, at: DoseCounts) -> tuple[Action, list[str]]:
+        action, reasons = self.design.move(at)
+        here = self.label(at.dose)
+        if action is Action.ESCALATE and at.dose == len(self.design.doses):
+            return Action.STAY, [*reasons, f"{here} is the highest dose, so the trial stays there."]
+        if action is Action.ESCALATE and at.dose + 1 in self.eliminated:
+            return Action.STAY, [*reasons, f"{self.label(at.dose + 1)} is eliminated, so the trial stays at {here}."]
+        if action is Action.DE_ESCALATE and at.dose == 1:
+            if self.design.too_many_pending(at):
+                why = f"{here} is the lowest dose and too many outcomes are pending, so accrual waits."
+                return Action.SUSPEND, [*reasons, why]
+            return Action.STAY, [*reasons, f"{here} is the lowest dose, so the trial stays there."]
+        return action, reasons
+
+    def _wait(self, at: DoseCounts) -> Wait:
+        def completes(outcome: Outcome) -> date:
+            """A patient still under treatment cannot end it before today."""
+            return outcome.closes or self.window.closes.after(self.as_of)
+
+        pending = sorted((o for o in self.outcomes if o.dose == at.dose and o.status is Status.PENDING), key=completes)
+        needed = next(
+            (
+                done
+                for done in range(1, at.pending)
+                if self._move_on_ladder(replace(at, pending=at.pending - done, stft=0))[0] is not Action.SUSPEND
+            ),
+            at.pending,
+        )
+        return Wait(needed, tuple(o.patient for o in pending), max(self.as_of, completes(pending[needed - 1])))
+
+    def _to(self, action: Action, dose: int, reasons: list[str]) -> _Step:
+        verb = {Action.ESCALATE: "Escalate to", Action.STAY: "Stay at", Action.DE_ESCALATE: "De-escalate to"}[action]
+        return _Step(action, f"{verb} {self.label(dose)} for the next cohort.", reasons, dose)
+
+
+def _patients(ids: list[str]) -> str:
+    return f"patient {ids[0]}" if len(ids) == 1 else f"{count(len(ids), 'patient')}: {listed(ids)}"

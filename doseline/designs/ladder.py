@@ -1,0 +1,70 @@
+"""What the dose-finding designs have in common: a ladder of doses, cohorts and limits on the sample size."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from doseline.designs.base import Design
+from doseline.designs.recommendation import Action, DoseCounts, Estimate
+from doseline.protocol.schema import Name, Rate
+
+MOST_DOSES = 50
+MOST_PATIENTS = 1000
+Size = Annotated[int, Field(strict=True, ge=1, le=MOST_PATIENTS)]
+
+
+class Ladder(Design):
+    """A dose-finding design. `doseline.designs.conduct` applies the rules that come before its own."""
+
+    doses: Annotated[tuple[Name, ...], Field(min_length=1, max_length=MOST_DOSES)]
+    start: Size = 1
+    target: Rate
+    cohort_size: Size = 3
+    max_patients: Size
+    max_on_dose: Size | None = None
+    max_on_dose_when: Literal["always", "staying"] = "always"
+
+    @model_validator(mode="after")
+    def _is_a_usable_ladder(self) -> Self:
+        if len({label.casefold() for label in self.doses}) < len(self.doses):
+            raise ValueError("Each dose needs a label of its own.")
+        if self.start > len(self.doses):
+            raise ValueError(f"'start' is {self.start}, but the doses are numbered from 1 to {len(self.doses)}.")
+        if self.cohort_size > self.max_patients:
+            raise ValueError(f"'cohort_size' ({self.cohort_size}) is larger than 'max_patients' ({self.max_patients}).")
+        return self
+
+    def label(self, dose: int) -> str:
+        return self.doses[dose - 1]
+
+    def room_at(self, dose: int, counts: Sequence[DoseCounts]) -> int:
+        """How many more patients the limits on the sample size allow at this dose."""
+        room = self.max_patients - sum(at.treated for at in counts)
+        if self.max_on_dose and self.max_on_dose_when == "always":
+            room = min(room, self.max_on_dose - counts[dose - 1].treated)
+        return max(0, room)
+
+    def eliminated(self, counts: Sequence[DoseCounts]) -> tuple[int, ...]:
+        """The lowest dose that meets the elimination rule, and all above it."""
+        lowest = next((at.dose for at in counts if at.treated and self.why_eliminated(at)), None)
+        return tuple(range(lowest, len(self.doses) + 1)) if lowest else ()
+
+    @abstractmethod
+    def why_eliminated(self, at: DoseCounts) -> str | None:
+        """A clause that gives the reason, or None if these counts do not eliminate the dose."""
+
+    @abstractmethod
+    def move(self, at: DoseCounts) -> tuple[Action, list[str]]:
+        """Escalate, stay, de-escalate or suspend, and why, without regard to the ends of the ladder."""
+
+    @abstractmethod
+    def too_many_pending(self, at: DoseCounts) -> bool: ...
+
+    @abstractmethod
+    def select_mtd(self, counts: Sequence[DoseCounts]) -> int | None: ...
+
+    @abstractmethod
+    def estimates(self, counts: Sequence[DoseCounts]) -> Sequence[Estimate | None]:
+        """Each dose's DLT rate, or None where the design has no estimate of it."""

@@ -1,0 +1,1 @@
+"""The protocol file: its schema, loading and checks."""

@@ -12,6 +12,9 @@ class State(NamedTuple):
     dlts: int
     pending: int = 0
 
+    def __str__(self) -> str:
+        return f"{self.dlts}/{self.patients} with {self.pending or 'none'} pending"
+
 
 class TableAction(StrEnum):
     ESCALATE = "escalate"
@@ -30,6 +33,15 @@ class Cell:
     action: TableAction
     cutoff: float | None = None
 
+    @property
+    def cutoff_text(self) -> str:
+        """Two decimals, unless a protocol printed three or four."""
+        if self.cutoff is None:
+            return ""
+        return (
+            str(self.cutoff) if round(self.cutoff, 2) != self.cutoff == round(self.cutoff, 4) else f"{self.cutoff:.2f}"
+        )
+
     def decide(self, stft: float) -> Action:
         if self.cutoff is None:
             return Action.DE_ESCALATE if self.action is TableAction.ELIMINATE else Action(self.action)
@@ -40,9 +52,9 @@ class Cell:
     def __str__(self) -> str:
         match self.action:
             case TableAction.ESCALATE_OR_STAY:
-                return f"escalate if STFT is at least {self.cutoff:.2f}, otherwise stay"
+                return f"escalate if STFT is at least {self.cutoff_text}, otherwise stay"
             case TableAction.STAY_OR_DE_ESCALATE:
-                return f"de-escalate if STFT is at most {self.cutoff:.2f}, otherwise stay"
+                return f"de-escalate if STFT is at most {self.cutoff_text}, otherwise stay"
         return str(self.action)
 
 

@@ -6,8 +6,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from doseline.designs.base import Design
+from doseline.designs.base import Design, Finding, Level
+from doseline.designs.cells import Cell, State
 from doseline.designs.recommendation import Action, DoseCounts, Estimate
+from doseline.errors import InputError
 from doseline.protocol.schema import Name, Rate
 
 MOST_DOSES = 50
@@ -50,6 +52,25 @@ class Ladder(Design):
         """The lowest dose that meets the elimination rule, and all above it."""
         lowest = next((at.dose for at in counts if at.treated and self.why_eliminated(at)), None)
         return tuple(range(lowest, len(self.doses) + 1)) if lowest else ()
+
+    def cell(self, state: State) -> Cell:
+        """The decision table's entry for a state, in a design that has such a table."""
+        raise InputError(f"A {self.kind} design has no decision table.")
+
+    def check(self) -> list[Finding]:
+        findings = []
+        for key, limit in (("max_patients", self.max_patients), ("max_on_dose", self.max_on_dose)):
+            if limit and limit % self.cohort_size:
+                why = f"is not a whole number of cohorts of {self.cohort_size}, so the last cohort may be incomplete"
+                findings.append(Finding(Level.NOTE, f"'{key}' ({limit}) {why}."))
+        if self.max_on_dose and self.max_on_dose > self.max_patients:
+            findings.append(Finding(Level.WARNING, "'max_on_dose' is above 'max_patients', so it never applies."))
+        if self.max_on_dose and self.max_on_dose <= self.cohort_size and self.max_on_dose_when == "always":
+            findings.append(Finding(Level.WARNING, "'max_on_dose' ends the trial with its first cohort."))
+        if (len(self.doses) - self.start) * self.cohort_size >= self.max_patients:
+            why = f"are too few to reach {self.doses[-1]}, even if every cohort escalates"
+            findings.append(Finding(Level.WARNING, f"{self.max_patients} patients {why}."))
+        return findings
 
     @abstractmethod
     def why_eliminated(self, at: DoseCounts) -> str | None:

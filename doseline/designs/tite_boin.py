@@ -6,19 +6,20 @@ the boundaries for escalation and de-escalation.
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
-from math import comb, log
+from functools import cached_property, lru_cache
+from math import comb, exp, log, log1p
 from typing import Literal, Self
 
 from pydantic import model_validator
 
 from doseline.clinical.facts import Snapshot
-from doseline.designs.base import Finding, Level
+from doseline.designs.base import Finding
 from doseline.designs.cells import Cell, State, TableAction
 from doseline.designs.conduct import conduct
 from doseline.designs.ladder import Ladder
 from doseline.designs.printed import PrintedTableField
 from doseline.designs.recommendation import Action, DoseCounts, Estimate, Recommendation
+from doseline.designs.tite_boin_checks import check_tite_boin
 from doseline.protocol.schema import Protocol, Rate, Share
 from doseline.wording import count
 
@@ -68,7 +69,7 @@ class TiteBoin(Ladder):
         """Steps 1 to 4 of the rule, with the estimate p solved for the STFT at which it meets a boundary."""
         n, s, c = state
         escalate_at, de_escalate_at = self.boundaries
-        if n >= _FEWEST_TO_ELIMINATE and self._above_target(n, s) > self.eliminate_above:
+        if n >= _FEWEST_TO_ELIMINATE and self.above_target(n, s) > self.eliminate_above:
             return Cell(TableAction.ELIMINATE)
         if s / n >= de_escalate_at:
             return Cell(TableAction.DE_ESCALATE)
@@ -87,9 +88,9 @@ class TiteBoin(Ladder):
         q = (state.dlts + self.target / 2) / (state.patients - state.pending + 1)
         return q / (1 - q)
 
-    def _above_target(self, n: int, s: int) -> float:
+    def above_target(self, n: int, s: int) -> float:
         """Pr(rate > φ) under Beta(1 + s, 1 + n − s), which is a binomial tail."""
-        return sum(comb(n + 1, k) * self.target**k * (1 - self.target) ** (n + 1 - k) for k in range(s + 1))
+        return _binomial_tail(n + 1, s, self.target)
 
     def _over_pending(self, n: int, c: int) -> bool:
         return Fraction(c, n) > _exact(self.max_pending)
@@ -106,7 +107,7 @@ class TiteBoin(Ladder):
             return f"{seen}, and the protocol's table eliminates a dose at that point"
         return (
             f"{seen}, so the probability that its DLT rate is above {self.target:g} is "
-            f"{self._above_target(at.treated, at.dlts):.3f}, more than {self.eliminate_above:g}"
+            f"{self.above_target(at.treated, at.dlts):.3f}, more than {self.eliminate_above:g}"
         )
 
     def move(self, at: DoseCounts) -> tuple[Action, list[str]]:
@@ -155,16 +156,16 @@ class TiteBoin(Ladder):
         return isotonic_estimates(counts, self.target)
 
     def check(self) -> list[Finding]:
-        escalate_at, de_escalate_at = self.boundaries
-        return [
-            Finding(
-                Level.NOTE,
-                f"Escalate at an estimated DLT rate of {escalate_at:.3f} or less; "
-                f"de-escalate at {de_escalate_at:.3f} or more.",
-            )
-        ]
+        return [*check_tite_boin(self), *super().check()]
 
 
+@lru_cache(maxsize=4096)
+def _binomial_tail(trials: int, at_most: int, rate: float) -> float:
+    """Summed from logarithms, because the binomial coefficients of a large trial overflow a float."""
+    return sum(exp(log(comb(trials, k)) + k * log(rate) + (trials - k) * log1p(-rate)) for k in range(at_most + 1))
+
+
+@lru_cache(maxsize=256)
 def _exact(rate: float) -> Fraction:
     """The decimal that the protocol wrote, not its nearest float."""
     return Fraction(repr(rate))

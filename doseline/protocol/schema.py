@@ -1,7 +1,7 @@
 """The keys of a protocol file. Each design adds its own under `design`."""
 
 from enum import StrEnum
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Annotated, Literal, Self
 from zoneinfo import available_timezones
 
@@ -16,6 +16,8 @@ Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max
 Grade = Annotated[int, Field(strict=True, ge=1, le=5)]
 Rate = Annotated[float, Field(strict=True, gt=0, lt=1)]
 Share = Annotated[float, Field(strict=True, ge=0, le=1)]
+
+_time_zones = cache(available_timezones)  # it walks the disk
 
 
 class Section(BaseModel):
@@ -97,6 +99,12 @@ class ToxicityEndpoint(EventFilter):
     closes: Span
     at_most: Share
 
+    @model_validator(mode="after")
+    def _closes_after_it_opens(self) -> Self:
+        if self.opens and self.closes.mean_days <= self.opens.mean_days:
+            raise ValueError(f"The end point must close ({self.closes}) later than it opens ({self.opens}).")
+        return self
+
 
 class Simulation(Section):
     accrual_per_month: Annotated[float, Field(strict=True, gt=0)] | None = None
@@ -125,7 +133,7 @@ class Protocol(Section):
     @field_validator("timezone")
     @classmethod
     def _is_a_known_zone(cls, name: str) -> str:
-        if name not in (zones := available_timezones()):
+        if name not in (zones := _time_zones()):
             raise ValueError(f"'{name}' is not a time zone.{did_you_mean(name, zones)}")
         return name
 

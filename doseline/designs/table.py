@@ -1,0 +1,97 @@
+"""The decision table, merged as protocols print it."""
+
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from doseline.designs.cells import Cell, State, TableAction
+from doseline.designs.ladder import Ladder
+
+
+@dataclass(frozen=True)
+class TableRow:
+    """States that share a decision. The texts are those of a printed table's columns."""
+
+    patients: int
+    dlts: range
+    pending: range
+    cell: Cell
+
+    def covers(self, state: State) -> bool:
+        patients, dlts, pending = state
+        return (
+            patients == self.patients and dlts in self.dlts and pending in self.pending and dlts + pending <= patients
+        )
+
+    @property
+    def dlts_text(self) -> str:
+        return f">={self.dlts[0]}" if len(self.dlts) > 1 and self.dlts[-1] == self.patients else _spelt(self.dlts)
+
+    @property
+    def pending_text(self) -> str:
+        first, last = self.pending[0], self.pending[-1]
+        if first == 0:
+            return f"<={last}" if last else "0"
+        if last == self.patients - self.dlts[0] and (last > first or self.cell.action is TableAction.SUSPEND):
+            return f">={first}"
+        return _spelt(self.pending)
+
+    @property
+    def escalate(self) -> str:
+        return self._marks[0]
+
+    @property
+    def stay(self) -> str:
+        return self._marks[1]
+
+    @property
+    def de_escalate(self) -> str:
+        return self._marks[2]
+
+    @property
+    def _marks(self) -> tuple[str, str, str]:
+        cutoff = self.cell.cutoff_text
+        return {
+            TableAction.ESCALATE: ("Y", "", ""),
+            TableAction.ESCALATE_OR_STAY: (f">={cutoff}", f"<{cutoff}", ""),
+            TableAction.STAY: ("", "Y", ""),
+            TableAction.SUSPEND: ("", "Suspend", ""),
+            TableAction.STAY_OR_DE_ESCALATE: ("", f">{cutoff}", f"<={cutoff}"),
+            TableAction.DE_ESCALATE: ("", "", "Y"),
+            TableAction.ELIMINATE: ("", "", "Y&Elim"),
+        }[self.cell.action]
+
+
+def table_sizes(design: Ladder, up_to: int | None = None) -> range:
+    """The numbers of patients that the table has rows for: whole cohorts, to `max_on_dose` or else `max_patients`."""
+    most = up_to or min(design.max_on_dose or design.max_patients, design.max_patients)
+    return range(design.cohort_size, max(most, design.cohort_size) + 1, design.cohort_size)
+
+
+def table_rows(design: Ladder, up_to: int | None = None) -> list[TableRow]:
+    return [row for patients in table_sizes(design, up_to) for row in rows_for(design, patients)]
+
+
+def rows_for(design: Ladder, patients: int) -> list[TableRow]:
+    """The rows for any one number of patients. With nobody treated there are none."""
+    rows: list[TableRow] = []
+    for dlts in range(patients + 1 if patients else 0):
+        runs = _runs(design, patients, dlts)
+        # Numbers of DLTs share a row only where the number pending makes no difference to any of them.
+        if len(runs) == 1 and rows and rows[-1].pending[0] == 0 and rows[-1].cell == runs[0].cell:
+            rows[-1] = replace(rows[-1], dlts=range(rows[-1].dlts[0], dlts + 1))
+        else:
+            rows += runs
+    return rows
+
+
+def _runs(design: Ladder, patients: int, dlts: int) -> list[TableRow]:
+    runs = []
+    for cell, group in groupby(range(patients - dlts + 1), lambda pending: design.cell(State(patients, dlts, pending))):
+        pending = list(group)
+        runs.append(TableRow(patients, range(dlts, dlts + 1), range(pending[0], pending[-1] + 1), cell))
+    return runs
+
+
+def _spelt(numbers: range) -> str:
+    """Never `3-5`, which a spreadsheet turns into a date."""
+    return ", ".join(map(str, numbers)) if len(numbers) <= 2 else f"{numbers[0]} to {numbers[-1]}"

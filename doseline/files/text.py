@@ -1,0 +1,66 @@
+"""From a file's bytes to its text."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from doseline.errors import InputError, Problem
+
+LARGEST_FILE = 20_000_000  # bytes
+
+_MARKS = {  # UTF-32 comes first, because its little-endian mark begins with UTF-16's
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OFFICE_FILES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
+
+
+def read_text(path: str | Path) -> str:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except FileNotFoundError:
+        raise InputError(Problem("There is no such file.", str(path))) from None
+    except OSError as error:
+        raise InputError(Problem(f"The file cannot be read: {error.strerror}.", str(path))) from None
+    return decode(data, str(path))
+
+
+def decode(data: bytes, name: str) -> str:
+    """The text of a file in UTF-8, UTF-16 or Windows-1252, with every line ending in a line feed."""
+    if len(data) > LARGEST_FILE:
+        raise InputError(Problem(f"The file is larger than {LARGEST_FILE // 1_000_000} MB.", name))
+    if data.startswith(_OFFICE_FILES):
+        why = "This is a workbook (such as .xlsx) or an archive, which Doseline does not read. Save a table as CSV."
+        raise InputError(Problem(why, name))
+    text = _characters(data)
+    if text is not None:
+        text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS marks the end of a file
+    if text is None or _CONTROL.search(text):
+        raise InputError(Problem("This is not a text file, or it is damaged. Save it as UTF-8 text.", name))
+    return unicodedata.normalize("NFC", re.sub(r"\r{0,2}\n|\r", "\n", text))
+
+
+def _characters(data: bytes) -> str | None:
+    for encoding in _encodings(data):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return None
+
+
+def _encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return [encoding]
+    # Latin text in UTF-16 has a zero in every other byte.
+    for half, encoding in ((data[1::2], "utf-16-le"), (data[::2], "utf-16-be")):
+        if half.count(0) > 0.8 * len(half):
+            return [encoding]
+    return ["utf-8", "cp1252"]

@@ -1,6 +1,7 @@
 """Adverse event terms: which are known, which grades each has, and when two spellings are one term."""
 
 import csv
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -62,11 +63,21 @@ class Vocabulary:
     def find(self, text: str) -> Term | None:
         return self._terms.get(term_key(text))
 
-    def nearest(self, text: str) -> list[str]:
+    def nearest(self, text: str, among: Iterable[str] | None = None) -> list[str]:
         """The names of up to three terms that `text` may be a misspelling, a part or an extension of."""
-        plain = _plain(text)
-        spellings = {_plain(name): term.name for term in self for name in (term.name, *term.synonyms)}
-        words = set(plain.split())
-        near = get_close_matches(plain, spellings, n=3, cutoff=0.8)
-        near += [name for name in spellings if words <= set(name.split()) or words >= set(name.split())]
+        terms = self if among is None else filter(None, map(self.find, among))
+        spellings = {_plain(name): term.name for term in terms for name in (term.name, *term.synonyms)}
+        near = get_close_matches(_plain(text), spellings, n=3, cutoff=0.8)
+        if words := _words(text):
+            near += [name for name in spellings if words == _words(name)]
+            near += [name for name in spellings if _all_among(words, _words(name)) or _all_among(_words(name), words)]
         return list(dict.fromkeys(spellings[name] for name in near))[:3]
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall(r"\w+", text.casefold()))
+
+
+def _all_among(words: set[str], others: set[str]) -> bool:
+    """Whether each word is one of the others, or a slip of the pen away from one."""
+    return bool(words) and all(word in others or get_close_matches(word, others, n=1, cutoff=0.85) for word in words)

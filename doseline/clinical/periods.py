@@ -10,7 +10,7 @@ from doseline.terms import term_key
 
 def in_order(periods: Iterable[GradePeriod]) -> list[GradePeriod]:
     """Earliest first, in an order that does not depend on the order of the rows."""
-    return sorted(periods, key=lambda p: (p.start, -p.grade, term_key(p.term), p.end or date.max, p.handled))
+    return sorted(periods, key=lambda p: (p.start, -p.grade, term_key(p.term), p.end or date.max, p.handled, p.term))
 
 
 def emergent(patient: Patient) -> list[GradePeriod]:

@@ -7,7 +7,9 @@ from datetime import date
 from doseline.clinical.facts import GradePeriod, Patient
 from doseline.clinical.periods import emergent, episodes, last_day
 from doseline.dates import DAY, show_date
-from doseline.protocol.schema import SafetyRule
+from doseline.protocol.schema import Resolution, SafetyRule
+
+_Firing = tuple[GradePeriod, date, bool]  # the period that fired a rule, the day, and whether it was answered
 
 
 @dataclass(frozen=True)
@@ -39,20 +41,44 @@ def safety_events(rules: Sequence[SafetyRule], patient: Patient, as_of: date) ->
     ]
 
 
-def _firings(rule: SafetyRule, patient: Patient, as_of: date) -> Iterator[tuple[GradePeriod, date, bool]]:
-    resolution = rule.unless_resolved
-    lowest_grade = resolution.below if resolution else rule.grade
-    for episode in episodes(period for period in emergent(patient) if period.grade >= lowest_grade):
-        matching = [period for period in episode if rule.matches(period.term, period.grade, period.attribution)]
-        if resolution and matching:
-            first = matching[0]
-            deadline = resolution.within.after(first.start)
-            # An episode with no recorded end has not resolved, whenever the patient was last seen.
-            if (last_day(episode) or as_of) > deadline:
-                yield first, deadline + DAY, any(p.handled for p in episode if p.start >= first.start)
-            continue
-        worst = 0
+def _firings(rule: SafetyRule, patient: Patient, as_of: date) -> Iterator[_Firing]:
+    for episode in episodes(emergent(patient)):
+        if rule.unless_resolved:
+            yield from _unresolved(rule, rule.unless_resolved, episode, as_of)
+        else:
+            yield from _reached(rule, episode)
+
+
+def _reached(rule: SafetyRule, episode: list[GradePeriod]) -> Iterator[_Firing]:
+    for spell in _spells(episode, rule.grade):
+        matching, worst = _matching(rule, spell), 0
         for position, period in enumerate(matching):
             if period.grade > worst:  # an episode fires again only by getting worse
                 worst = period.grade
                 yield period, period.start, any(later.handled for later in matching[position:])
+
+
+def _unresolved(rule: SafetyRule, resolution: Resolution, episode: list[GradePeriod], as_of: date) -> Iterator[_Firing]:
+    """What counts is the episode's last day at `below` or worse, so a milder spell in between resolves nothing."""
+    spells = _spells(episode, resolution.below)
+    fired: set[int] = set()
+    for position, spell in enumerate(spells):
+        if not (matching := _matching(rule, spell)):
+            continue
+        first = matching[0]
+        deadline = resolution.within.after(first.start)
+        # A spell with no recorded end has not resolved, whenever the patient was last seen.
+        late = next((i for i in range(position, len(spells)) if (last_day(spells[i]) or as_of) > deadline), None)
+        if late is not None and late not in fired:
+            fired.add(late)
+            since = [period for each in spells[position : late + 1] for period in each if period.start >= first.start]
+            yield first, max(deadline + DAY, spells[late][0].start), any(period.handled for period in since)
+
+
+def _spells(episode: list[GradePeriod], grade: int) -> list[list[GradePeriod]]:
+    """The unbroken stretches of an episode at this grade or worse."""
+    return episodes(period for period in episode if period.grade >= grade)
+
+
+def _matching(rule: SafetyRule, periods: list[GradePeriod]) -> list[GradePeriod]:
+    return [period for period in periods if rule.matches(period.term, period.grade, period.attribution)]

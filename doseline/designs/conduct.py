@@ -1,5 +1,6 @@
 """From a snapshot to a recommendation, for any dose-finding design. The first rule that applies gives the action."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import takewhile
@@ -64,9 +65,11 @@ class _Trial:
         self.design, self.label = design, design.label
         self.window, self.as_of = protocol.dlt.window, snapshot.as_of
         self.patients = snapshot.enrolled()
+        if repeated := [name for name, times in Counter(p.id for p in self.patients).items() if times > 1]:
+            raise InputError(f"Patient {repeated[0]} is listed more than once.")
         for patient in self.patients:
             if not 1 <= patient.dose <= len(design.doses):
-                raise InputError(f"Patient {patient.id} has dose {patient.dose}; the last is {len(design.doses)}.")
+                raise InputError(f"Patient {patient.id} has dose {patient.dose}, not 1 to {len(design.doses)}.")
         self.outcomes = tuple(outcome_of(protocol.dlt, patient, self.as_of) for patient in self.patients)
         self.counts = tuple(count_at(dose, self.outcomes) for dose in range(1, len(design.doses) + 1))
         self.eliminated = design.eliminated(self.counts)

@@ -37,4 +37,4 @@ def nearest_to_target(counts: Sequence[DoseCounts], target: float) -> int | None
         return None
     least = min(abs(rate - target) for rate in rates.values())
     tied = [dose for dose, rate in rates.items() if abs(rate - target) <= least + _TIE]
-    return max(tied) if all(rates[dose] < target - _TIE for dose in tied) else min(tied)
+    return max((dose for dose in tied if rates[dose] < target - _TIE), default=min(tied))

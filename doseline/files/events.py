@@ -33,6 +33,8 @@ def read_events(
     table = read_table(text, name, _REQUIRED, _OPTIONAL)
     date_cells = DateCells(table, ("start", "end"), dates)
     _check_terms(table, protocol)
+    if not table.rows:
+        table.warn(None, None, "The file lists no events.")
     periods: dict[str, list[GradePeriod]] = defaultdict(list)
     for row in table.rows:
         _check_patient(table, row, patients)

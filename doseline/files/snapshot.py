@@ -42,6 +42,7 @@ def read_snapshot(
         raise InputError(problems)
     periods = log.periods if log else {}
     snapshot = Snapshot(as_of, tuple(replace(p, periods=tuple(periods.get(p.id, ()))) for p in roster.patients))
+    _warn_of_unused_columns(protocol, roster)
     _warn_of_overruled_marks(protocol, snapshot, roster)
     return snapshot, [*in_file_order(roster.table.warnings), *in_file_order(log.table.warnings if log else [])]
 
@@ -52,6 +53,16 @@ def _collecting(problems: list[Problem]) -> Iterator[None]:
         yield
     except InputError as error:
         problems.extend(error.problems)
+
+
+def _warn_of_unused_columns(protocol: Protocol, roster: PatientsFile) -> None:
+    needed = {
+        "treatment_end": protocol.dlt.window.after == "treatment_end",
+        "last_assessed": protocol.dlt.follow_up == "confirmed",
+    }
+    for column, is_needed in needed.items():
+        if is_needed and roster.patients and not any(getattr(patient, column) for patient in roster.patients):
+            roster.table.warn(None, column, "No patient has this date, so nobody has any follow-up in the DLT window.")
 
 
 def _warn_of_overruled_marks(protocol: Protocol, snapshot: Snapshot, roster: PatientsFile) -> None:

@@ -56,7 +56,8 @@ class Table:
 
     def required(self, row: Row, column: str, parse: Callable[[str], T]) -> T | None:
         if is_missing(row[column]):
-            self.refuse(row.line, column, "A value is needed here.")
+            instead = f", not '{row[column]}'" if row[column] else ""
+            self.refuse(row.line, column, f"A value is needed here{instead}.")
         return self.optional(row, column, parse)
 
     def raise_problems(self) -> None:

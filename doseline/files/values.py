@@ -1,6 +1,7 @@
 """Cell values as people type them. Each parser raises a ValueError that is fit to show."""
 
 import re
+from unicodedata import normalize
 
 from doseline.protocol.schema import Attribution
 from doseline.terms import GRADES
@@ -24,8 +25,11 @@ def is_missing(text: str) -> bool:
 
 
 def whole_number(text: str) -> int | None:
-    """`3`, or `3.0` as a spreadsheet writes it. `3.000` may mean three thousand, so it is not read."""
-    found = re.fullmatch(r"\+?([0-9]{1,9})(?:[.,]00?)?", text.strip())
+    """`3`, or `3.0` or `3E+00` as a spreadsheet writes it. `3.000` may mean three thousand, so it is not read."""
+    plain = normalize("NFKC", text).strip()
+    if re.fullmatch(r"[0-9](\.[0-9]+)?[eE]\+0?[0-8]", plain):
+        return int(float(plain)) if float(plain).is_integer() else None
+    found = re.fullmatch(r"\+?([0-9]{1,9})(?:[.,]00?)?", plain)
     return int(found[1]) if found else None
 
 

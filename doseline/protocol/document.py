@@ -66,7 +66,8 @@ def read_document(text: str, name: str) -> tuple[Node, list[Problem]]:
     if found := _UNPRINTABLE.search(text):
         line, column = text.count("\n", 0, found.start()) + 1, found.start() - text.rfind("\n", 0, found.start())
         raise InputError(Problem("There is an unprintable character here.", name, line, column))
-    builder = _Builder(YAML(typ="safe", pure=True).parse(text), name)
+    # Text that is pasted from a document brings no-break spaces, which YAML does not take for spaces.
+    builder = _Builder(YAML(typ="safe", pure=True).parse(text.replace("\xa0", " ")), name)
     try:
         return builder.document(), builder.problems
     except MarkedYAMLError as error:

@@ -1,0 +1,1 @@
+"""The portal. An app imports only from the layers below its own; pyproject.toml lists them."""

@@ -52,11 +52,12 @@ class Snapshot:
 
     as_of: date
     patients: tuple[Patient, ...] = ()
+    in_order: bool = False  # already in order of enrolment, which dates cannot show across time zones
 
     def enrolled(self) -> list[Patient]:
         """The patients enrolled by the snapshot's date, in order of enrolment, as known on that date."""
-        in_order = sorted(self.patients, key=lambda patient: patient.enrolled)
-        return [patient.known_on(self.as_of) for patient in in_order if patient.enrolled <= self.as_of]
+        patients = self.patients if self.in_order else sorted(self.patients, key=lambda patient: patient.enrolled)
+        return [patient.known_on(self.as_of) for patient in patients if patient.enrolled <= self.as_of]
 
 
 def _if_by(when: date | None, day: date) -> date | None:

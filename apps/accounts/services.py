@@ -1,0 +1,128 @@
+from datetime import timedelta
+from hashlib import sha256
+from secrets import token_urlsafe
+
+from django.contrib.auth.hashers import make_password
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import PermissionDenied, ValidationError
+
+from apps.accounts.models import Invitation, User
+from apps.audit import audited
+from apps.audit.models import Entry, Trail
+from apps.audit.signatures import Signer
+from apps.common import clock
+from apps.common.refusals import Refused
+
+INVITATION_LASTS = timedelta(days=7)
+
+
+def require_administrator(user: User) -> None:
+    if not User.objects.filter(pk=user.pk, is_administrator=True, is_active=True).exists():
+        raise PermissionDenied("Only an administrator can manage accounts and trial teams.")
+
+
+def find_invitation(token: str) -> Invitation | None:
+    usable = Invitation.objects.filter(expires_at__gt=clock.now()).exclude(user__is_active=False)
+    return usable.filter(token_hash=_hashed(token)).first()
+
+
+def offer_first_administrator() -> str | None:
+    """The token of a link that creates the administrator, or None once there is one."""
+    with audited.locked(Trail.ACCOUNTS):
+        return None if User.objects.filter(is_administrator=True).exists() else _new_token(None)
+
+
+def create_first_administrator(*, token: str, name: str, email: str, password: str) -> User:
+    user = User(name=name, email=email.lower(), is_administrator=True)
+    user.password = _checked_hash(password, user)
+    with audited.locked(Trail.ACCOUNTS):
+        _use(token, None)
+        return _create(user, by=user)
+
+
+def invite(*, name: str, email: str, is_administrator: bool = False, by: User) -> tuple[User, str]:
+    """The new account, which has no password yet, and the token of its invitation."""
+    with audited.locked(Trail.ACCOUNTS):
+        require_administrator(by)
+        if User.objects.filter(email=email.lower()).exists():
+            raise Refused("There is already an account with this e-mail address.", "email")
+        user = User(name=name, email=email.lower(), is_administrator=is_administrator)
+        user.set_unusable_password()
+        return _create(user, by=by), _new_token(user)
+
+
+def invite_again(*, user: User, by: User) -> str:
+    with audited.locked(Trail.ACCOUNTS):
+        require_administrator(by)
+        user.refresh_from_db()
+        if user.has_usable_password():  # a new link would let the administrator sign as this person
+            raise Refused(f"{user} has already chosen a password.")
+        _note(user, by, invitation="sent again")
+        return _new_token(user)
+
+
+def accept_invitation(*, user: User, token: str, password: str) -> User:
+    user.password = _checked_hash(password, user)
+    with audited.locked(Trail.ACCOUNTS):
+        _use(token, user)
+        user.save(update_fields=["password"])
+        _note(user, user, invitation="accepted")
+    return user
+
+
+def change_password(*, signer: Signer[User], password: str) -> None:
+    user = signer.user
+    user.password = _checked_hash(password, user)
+    with audited.locked(Trail.ACCOUNTS):
+        user.save(update_fields=["password"])
+        _note(user, user, password="changed")
+
+
+def set_active(*, user: User, active: bool, by: User) -> None:
+    with audited.locked(Trail.ACCOUNTS):
+        require_administrator(by)
+        if user.pk == by.pk:
+            raise Refused("You cannot deactivate your own account.")
+        user.refresh_from_db()
+        old = {"is_active": user.is_active}
+        user.is_active = active
+        user.save(update_fields=["is_active"])
+        audited.note_account(user, Entry.Action.CHANGE, old=old, new={"is_active": active}, by=by)
+
+
+def _create(user: User, *, by: User) -> User:
+    user.save()
+    new = {"name": user.name, "email": user.email, "is_administrator": user.is_administrator}
+    audited.note_account(user, Entry.Action.CREATE, old={}, new=new, by=by)
+    return user
+
+
+def _note(user: User, by: User, **what: str) -> None:
+    audited.note_account(user, Entry.Action.CHANGE, old={}, new=what, by=by)
+
+
+def _checked_hash(password: str, user: User) -> str:
+    try:
+        validate_password(password, user)
+    except ValidationError as error:
+        raise Refused(" ".join(error.messages), "new_password") from None
+    return make_password(password)
+
+
+def _hashed(token: str) -> str:
+    return sha256(token.encode()).hexdigest()
+
+
+def _new_token(user: User | None) -> str:
+    if user:
+        user.invitations.all().delete()
+    token = token_urlsafe(32)
+    Invitation.objects.create(user=user, token_hash=_hashed(token), expires_at=clock.now() + INVITATION_LASTS)
+    return token
+
+
+def _use(token: str, user: User | None) -> None:
+    invitation = find_invitation(token)
+    if invitation is None or invitation.user != user:
+        raise Refused("This link has been used or has expired.")
+    Invitation.objects.filter(user=user).delete()

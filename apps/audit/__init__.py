@@ -1,0 +1,1 @@
+"""The trail and signatures: the one door through which trial data are written."""

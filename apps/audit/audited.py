@@ -1,0 +1,147 @@
+"""The one door for writes: a record and its entry, in one transaction, under the trial's lock."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial
+from typing import Any, TypeVar
+
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.db import transaction
+from django.db.models import Model
+from django.dispatch import Signal
+
+from apps.audit import outbox
+from apps.audit.chain import mac_of, values_of
+from apps.audit.guard import UnauditedWrite, door
+from apps.audit.models import Entry, Record, Trail
+from apps.common import clock
+from apps.common.refusals import Refused, require_reason
+
+R = TypeVar("R", bound=Record)
+Actor = AbstractBaseUser | None  # None is Doseline itself, applying a rule
+
+# Sent with `trial_id` when a change is complete, still inside its transaction and under its lock.
+trial_changed = Signal()
+
+_held: ContextVar[frozenset[int]] = ContextVar("held_locks", default=frozenset())
+
+
+def new_trail() -> Trail:
+    with door():
+        return Trail.objects.create()
+
+
+def revision_of(trail_id: int) -> int:
+    return Trail.objects.values_list("revision", flat=True).get(pk=trail_id)
+
+
+@contextmanager
+def locked(trail_id: int) -> Iterator[None]:
+    """A transaction that holds the trial's lock. Whatever was read before it may be out of date."""
+    with transaction.atomic():
+        if trail_id in _held.get():
+            yield
+            return
+        if trail_id == Trail.ACCOUNTS:
+            with door():
+                Trail.objects.get_or_create(pk=trail_id)
+        # On SQLite the IMMEDIATE transaction is itself the lock.
+        before = Trail.objects.select_for_update(no_key=True).get(pk=trail_id).revision
+        token = _held.set(_held.get() | {trail_id})
+        try:
+            yield
+            if trail_id != Trail.ACCOUNTS and revision_of(trail_id) != before:
+                trial_changed.send(Trail, trial_id=trail_id)
+                transaction.on_commit(partial(outbox.announce, trail_id), robust=True)
+        finally:
+            _held.reset(token)
+
+
+def reread(record: R) -> R:
+    """The record as it stands now that the lock is held."""
+    current = type(record).objects.filter(pk=record.pk).first()
+    if current is None:
+        raise Refused(f"This record has been voided: {record.describe()}.")
+    return current
+
+
+def create(record: R, *, by: Actor, reason: str = "") -> R:
+    _require_lock(record.owner()[0])
+    with door():
+        record.save(force_insert=True)
+    _append(record, record.owner(), Entry.Action.CREATE, {}, values_of(record), by, reason)
+    return record
+
+
+def update(record: R, *, by: Actor, reason: str = "", **changes: object) -> R:
+    """Fills in or moves on a record, such as ending a period. Changing what a person entered is `correct`."""
+    _change(record, Entry.Action.CHANGE, by, reason, changes)
+    return record
+
+
+def correct(record: R, *, by: Actor, reason: str, **changes: object) -> R:
+    require_reason(reason)
+    if not _change(record, Entry.Action.CHANGE, by, reason, changes):
+        raise Refused("Nothing was changed.")
+    return record
+
+
+def void(record: Record, *, by: Actor, reason: str) -> None:
+    require_reason(reason)
+    _change(record, Entry.Action.VOID, by, reason, {"voided": True})
+
+
+def note_account(account: Model, action: Entry.Action, *, old: dict[str, Any], new: dict[str, Any], by: Actor) -> None:
+    """An entry about an account, which is not trial data and holds a password hash that the trail must not."""
+    _require_lock(Trail.ACCOUNTS)
+    _append(account, (Trail.ACCOUNTS, None), action, old, new, by, "")
+
+
+def _change(record: Record, action: Entry.Action, by: Actor, reason: str, changes: Mapping[str, object]) -> bool:
+    _require_lock(record.owner()[0])
+    stored = values_of(type(record).with_voided.get(pk=record.pk))
+    for name, value in changes.items():
+        setattr(record, name, value)
+    new = {name: value for name, value in values_of(record).items() if name in changes and value != stored[name]}
+    if new:
+        with door():
+            record.save(update_fields=list(new))
+        _append(record, record.owner(), action, {name: stored[name] for name in new}, new, by, reason)
+    return bool(new)
+
+
+def _require_lock(trail_id: int) -> None:
+    if trail_id not in _held.get():
+        raise UnauditedWrite("Trial data can be written only under the trial's lock.")
+
+
+def _append(
+    record: Model,
+    owner: tuple[int, int | None],
+    action: Entry.Action,
+    old: dict[str, Any],
+    new: dict[str, Any],
+    by: Actor,
+    reason: str,
+) -> None:
+    trail = Trail.objects.get(pk=owner[0])
+    entry = Entry(
+        trail=trail,
+        position=trail.revision + 1,
+        at=clock.now(),
+        actor_id=by.pk if by else None,
+        actor_name=str(by) if by else "Doseline",
+        action=action,
+        record_type=record._meta.label_lower,
+        record_id=record.pk,
+        subject=owner[1],
+        old=old,
+        new=new,
+        reason=reason.strip(),
+    )
+    entry.mac = mac_of(entry, trail.head)
+    trail.revision, trail.head = entry.position, entry.mac
+    with door():
+        entry.save(force_insert=True)
+        trail.save(force_update=True)

@@ -1,0 +1,52 @@
+"""How a record is written into an entry, and how an entry is tied to the one before it."""
+
+import hmac
+import json
+from datetime import UTC, date, datetime
+from hashlib import sha256
+from typing import Any
+
+from django.conf import settings
+from django.db.models import Model
+
+from apps.audit.models import Entry
+
+
+def canonical(value: object) -> bytes:
+    return json.dumps(value, sort_keys=True, separators=(",", ":"), allow_nan=False).encode()
+
+
+def digest_of(value: object) -> str:
+    return sha256(canonical(value)).hexdigest()
+
+
+def plain(value: Any) -> Any:
+    """A field's value as JSON holds it."""
+    if isinstance(value, datetime):
+        return value.astimezone(UTC).isoformat()
+    return value.isoformat() if isinstance(value, date) else json.loads(canonical(value))
+
+
+def values_of(record: Model) -> dict[str, Any]:
+    fields = (field for field in record._meta.concrete_fields if not field.primary_key)
+    return {field.name: plain(field.value_from_object(record)) for field in fields}
+
+
+def mac_of(entry: Entry, previous: str) -> str:
+    # Stored chains depend on this list and its order.
+    content = [
+        previous,
+        entry.trail_id,
+        entry.position,
+        plain(entry.at),
+        entry.actor_id,
+        entry.actor_name,
+        entry.action,
+        entry.record_type,
+        entry.record_id,
+        entry.subject,
+        entry.old,
+        entry.new,
+        entry.reason,
+    ]
+    return hmac.new(settings.AUDIT_KEY.encode(), canonical(content), sha256).hexdigest()

@@ -1,0 +1,1 @@
+"""A patient's page, and the forms that site staff fill in."""

@@ -1,0 +1,91 @@
+"""The forms for adverse events."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+
+from apps.common.forms import Form, RevisedForm, reason, text
+from apps.toxicity.models import Attribution, GradePeriod
+from apps.toxicity.services.entry import RESOLVED, NewEvent
+from doseline.terms import FATAL, GRADES, Vocabulary
+
+VAGUE_HINT = "A date (05 Mar 2026), a month (Mar 2026), or unknown."
+
+
+def term_field(label: str = "Event", missing: str | None = "Enter the event's term.") -> forms.CharField:
+    return text(label, missing, hint="Start typing, then choose from the list.", options="terms")
+
+
+def unlisted_field() -> forms.BooleanField:
+    return forms.BooleanField(label="Not in the list", required=False)
+
+
+def attribution_field() -> forms.ChoiceField:
+    return forms.ChoiceField(label="Relation to treatment", choices=Attribution.choices, required=False)
+
+
+def vague_date_field(label: str, missing: str | None, hint: str = VAGUE_HINT) -> forms.CharField:
+    return text(label, missing, hint=hint, max_length=40, size="date vague")
+
+
+def grade_field(label: str, choices: Iterable[tuple[int, str]], *, required: bool = True) -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(
+        label=label,
+        choices=list(choices),
+        coerce=int,
+        empty_value=None,
+        required=required,
+        widget=forms.RadioSelect({"class": "segments"}),
+        error_messages={"required": "Choose the grade.", "invalid_choice": "Choose one of the grades shown."},
+    )
+
+
+def living_grades(grades: Iterable[int] = GRADES) -> list[tuple[int, str]]:
+    return [(grade, f"Grade {grade}") for grade in grades if grade != FATAL]
+
+
+def grades_after(period: GradePeriod, vocabulary: Vocabulary) -> list[tuple[int, str]]:
+    """What an ongoing event can be now: resolved, or any grade that its term has."""
+    term = vocabulary.find(period.event.term)
+    return [(RESOLVED, "Resolved"), *living_grades(sorted({*(term.grades if term else GRADES), period.grade}))]
+
+
+def new_event_fields() -> dict[str, forms.Field]:
+    return {
+        "term": term_field(),
+        "unlisted": unlisted_field(),
+        "grade": grade_field("Grade", living_grades()),
+        "began": vague_date_field("When did it begin?", "Enter when the event began, or 'unknown'."),
+        "ended": vague_date_field("Last day, if it has ended", None, "Leave it empty if it is ongoing."),
+        "attribution": attribution_field(),
+    }
+
+
+class EventForm(Form):
+    def __init__(self, data: Any, *, leave_out: tuple[str, ...] = ()) -> None:
+        super().__init__(data)
+        self.asked = {name: field for name, field in new_event_fields().items() if name not in leave_out}
+        self.fields.update(self.asked)
+
+    def event(self) -> NewEvent:
+        return NewEvent(**{name: self.cleaned_data[name] for name in self.asked})
+
+
+class GradeChangeForm(RevisedForm):
+    grade = grade_field("What is it now?", [])
+    since = vague_date_field("First day at the new grade, or without the event", "Enter a date, or 'unknown'.")
+
+
+class CorrectEventForm(RevisedForm):
+    term = term_field()
+    unlisted = unlisted_field()
+    attribution = attribution_field()
+    reason = reason()
+
+
+class CorrectPeriodForm(RevisedForm):
+    grade = grade_field("Grade", living_grades())
+    began = vague_date_field("First day at this grade", "Enter a date, or 'unknown'.")
+    ended = vague_date_field("Last day at this grade", None, "Leave it empty if it is ongoing.")
+    reason = reason()

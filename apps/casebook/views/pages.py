@@ -1,0 +1,83 @@
+"""The list of patients, one patient's page, and its history."""
+
+from dataclasses import dataclass
+
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from apps.audit.history import changes
+from apps.casebook.timeline import Timeline
+from apps.decisions.models import SafetyAnswer
+from apps.followup.cases import Case, case_of, cases_of
+from apps.patients.access import entries_of, patient_view, patients_of
+from apps.patients.models import Patient
+from apps.toxicity.models import DltRuling, GradePeriod
+from apps.trials.access import Access, trial_view
+from apps.trials.roles import Can
+from apps.trials.selectors import version_in_force
+from doseline.clinical.safety import safety_events
+
+
+@dataclass(frozen=True)
+class PeriodRow:
+    period: GradePeriod
+    span: int  # on an event's first row, its number of rows
+    is_baseline: bool
+    is_dlt: bool
+    ruling: DltRuling | None
+
+
+def _period_rows(case: Case) -> list[PeriodRow]:
+    events: dict[int, list[GradePeriod]] = {}
+    for period in case.periods:
+        events.setdefault(period.event_id, []).append(period)
+    return [
+        PeriodRow(
+            period=period,
+            span=0 if position else len(periods),
+            is_baseline=period.start < case.patient.enrolled_on,
+            is_dlt=period in case.dlt_periods,
+            ruling=case.dlt_rulings.get(period.pk),
+        )
+        for periods in events.values()
+        for position, period in enumerate(periods)
+    ]
+
+
+@trial_view(Can.READ_PATIENTS)
+def patients(request: HttpRequest, access: Access) -> HttpResponse:
+    version = version_in_force(access.trial)
+    cases = cases_of(patients_of(access), version.protocol, access.trial.today()) if version else []
+    return render(request, "casebook/patients.html", {"cases": cases})
+
+
+@patient_view(Can.READ_PATIENTS)
+def patient(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
+    case = case_of(patient)
+    handled = set(SafetyAnswer.objects.filter(patient=patient).values_list("period", flat=True))
+    context = {
+        "patient": patient,
+        "case": case,
+        "decision": case.assignment.places.decision,
+        "timeline": Timeline(case),
+        "rows": _period_rows(case),
+        "safety": safety_events(case.protocol.safety, case.facts(handled), case.as_of),
+        "has_died": any(left.kind == left.Kind.DEATH for left in case.departures),
+        "may_enter": access.can(Can.ENTER_DATA, patient.site),
+        "may_rule": access.can(Can.ADJUDICATE, patient.site),
+    }
+    return render(request, "casebook/patient.html", context)
+
+
+@patient_view(Can.READ_PATIENTS)
+def history(request: HttpRequest, access: Access, patient: Patient, kind: str = "", record: int = 0) -> HttpResponse:
+    """The whole patient's, or one record's. An event's includes that of its periods."""
+    entries = entries_of(patient).order_by("-position")
+    if kind:
+        about = Q(record_type__endswith=f".{kind}", record_id=record)
+        if kind == "adverseevent":
+            periods = GradePeriod.with_voided.filter(event_id=record).values("pk")
+            about |= Q(record_type=GradePeriod._meta.label_lower, record_id__in=periods)
+        entries = entries.filter(about)
+    return render(request, "casebook/history.html", {"patient": patient, "changes": changes(entries), "kind": kind})

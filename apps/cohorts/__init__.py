@@ -1,0 +1,1 @@
+"""The places that a signature opens, and the patients who take them."""

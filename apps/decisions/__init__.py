@@ -1,0 +1,1 @@
+"""The loop: the worker applies the protocol, a person signs, and a patient is assigned."""

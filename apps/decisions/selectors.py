@@ -1,0 +1,38 @@
+from django.db.models import QuerySet
+
+from apps.decisions.basis import Basis, differences
+from apps.decisions.models import BoardReview, Decision, Evaluation
+from apps.trials.models import Trial
+from doseline.designs import ENGINE_VERSION
+
+
+def decisions_of(trial: Trial) -> QuerySet[Decision]:
+    related = ("version", "signature", "cosignature", "places")
+    return Decision.objects.filter(trial=trial).select_related(*related).defer("inputs")
+
+
+def last_decision(trial: Trial) -> Decision | None:
+    return decisions_of(trial).last()
+
+
+def reviews_of(trial: Trial) -> QuerySet[BoardReview]:
+    return BoardReview.objects.filter(trial=trial).select_related("signature")
+
+
+def is_current(evaluation: Evaluation | None, trial: Trial) -> bool:
+    """Against the revision that `trial` was loaded with: an evaluation made since then is current too."""
+    return (
+        evaluation is not None
+        and evaluation.revision >= trial.trail.revision
+        and (evaluation.as_of, evaluation.engine_version) == (trial.today(), ENGINE_VERSION)
+    )
+
+
+def why_lapsed(decision: Decision, now: Basis) -> list[str]:
+    """Why a decision that waits for the second signature can no longer be given it."""
+    if Decision.objects.filter(trial_id=decision.trial_id, number__gt=decision.number).exists():
+        return ["The statistician has signed a later decision."]
+    since = BoardReview.objects.filter(trial_id=decision.trial_id, signature_id__gt=decision.signature_id)
+    if decision.kind == Decision.Kind.DOSE and since.exclude(verdict=BoardReview.Verdict.CONTINUE).exists():
+        return ["The DSMB paused or stopped the trial after it was signed."]
+    return differences(decision.basis, now)

@@ -1,0 +1,47 @@
+"""The decision screen, the log and the memo."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from apps.common.pages import Answers, live_page
+from apps.decisions.basis import differences
+from apps.decisions.figures import Figures
+from apps.decisions.log import log_of
+from apps.decisions.selectors import decisions_of
+from apps.decisions.standing import Standing
+from apps.trials.access import Access, trial_view
+from apps.trials.roles import Can
+from apps.trials.selectors import draft_version
+
+
+@trial_view(Can.READ_TRIAL)
+def decision(request: HttpRequest, access: Access) -> HttpResponse:
+    standing = Standing(access.trial)
+
+    def context() -> Answers:
+        advice, version = standing.advice, standing.version
+        figures = Figures(version.protocol, advice) if advice and version else None
+        return {"standing": standing, "figures": figures, "draft": draft_version(access.trial)}
+
+    return live_page(request, "decisions/decision.html", standing.state, context)
+
+
+@trial_view(Can.READ_TRIAL)
+def log(request: HttpRequest, access: Access) -> HttpResponse:
+    return render(request, "decisions/log.html", {"log": log_of(access.trial)})
+
+
+@trial_view(Can.READ_TRIAL)
+def memo(request: HttpRequest, access: Access, number: int) -> HttpResponse:
+    row = next((row for row in log_of(access.trial) if row.decision and row.decision.number == number), None)
+    if row is None or (signed := row.decision) is None:
+        raise Http404
+    previous = decisions_of(access.trial).filter(number=number - 1).first()
+    context = {
+        "row": row,
+        "decision": signed,
+        "figures": Figures(signed.version.protocol, signed.recommendation),
+        "changes": differences(previous.basis, signed.basis) if previous else [],
+        "later": decisions_of(access.trial).filter(number__gt=number).last(),
+    }
+    return render(request, "decisions/memo.html", context)

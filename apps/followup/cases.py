@@ -1,0 +1,150 @@
+"""Everything recorded about an enrolled patient, loaded together and put as the engine takes it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+from django.db.models import Prefetch, QuerySet
+
+from apps.cohorts.models import Assignment
+from apps.followup.models import Assessment, ExitRuling, Treatment
+from apps.patients.models import Departure, Patient
+from apps.toxicity.models import DltRuling, GradePeriod
+from apps.trials.selectors import require_version
+from doseline.clinical import facts
+from doseline.clinical.dlt import Outcome, Status, dlt_periods, outcome_of
+from doseline.designs import ladder_of
+from doseline.protocol.schema import Attribution, Protocol
+
+
+@dataclass(frozen=True)
+class Case:
+    protocol: Protocol
+    as_of: date
+    patient: Patient
+    assignment: Assignment
+    treatment: Treatment | None
+    visits: list[Assessment]
+    periods: list[GradePeriod]
+    departures: list[Departure]
+    dlt_rulings: dict[int, DltRuling]  # by period
+    exit_ruling: ExitRuling | None
+
+    @property
+    def dose(self) -> int:
+        return self.assignment.places.dose
+
+    @property
+    def dose_label(self) -> str:
+        return ladder_of(self.protocol).label(self.dose)
+
+    @property
+    def left(self) -> Departure | None:
+        return self.departures[0] if self.departures else None
+
+    @property
+    def last_assessed(self) -> date | None:
+        return self.visits[-1].on if self.visits else None
+
+    @property
+    def treatment_end(self) -> date | None:
+        return self.treatment.ended_on if self.treatment else None
+
+    @property
+    def under_treatment(self) -> bool:
+        """Includes a patient who has yet to start."""
+        return self.treatment_end is None and self.left is None
+
+    def facts(self, handled: Collection[int] = ()) -> facts.Patient:
+        """`handled` are the periods whose safety rules have been answered."""
+        ruled = self.exit_ruling.outcome if self.exit_ruling else None
+        left_on = self.left.on if self.left else None
+        return facts.Patient(
+            id=self.patient.number,
+            dose=self.dose,
+            enrolled=self.patient.enrolled_on,
+            treatment_end=self.treatment_end,
+            last_assessed=self.last_assessed,
+            dlt_date=left_on if ruled == ExitRuling.Outcome.DLT else None,
+            evaluable=ruled != ExitRuling.Outcome.UNEVALUABLE,
+            complete=ruled == ExitRuling.Outcome.COMPLETE,
+            cohort=str(self.assignment.places.cohort),
+            left=left_on,
+            periods=tuple(
+                facts.GradePeriod(
+                    term=period.event.term,
+                    grade=period.grade,
+                    start=period.start,
+                    end=period.end,
+                    attribution=Attribution(period.event.attribution) if period.event.attribution else None,
+                    counts=period.pk not in self.dlt_rulings or self.dlt_rulings[period.pk].counts,
+                    handled=period.pk in handled,
+                    ref=period.pk,
+                )
+                for period in self.periods
+            ),
+        )
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        return outcome_of(self.protocol.dlt, self.facts(), self.as_of)
+
+    @cached_property
+    def dlt_periods(self) -> list[GradePeriod]:
+        """The periods that meet the DLT definition, whatever an investigator has ruled."""
+        refs = {period.ref for period in dlt_periods(self.protocol.dlt, self.facts(), self.as_of)}
+        return [period for period in self.periods if period.pk in refs]
+
+    @property
+    def dlts_to_confirm(self) -> list[GradePeriod]:
+        """A patient has at most one DLT, so nothing is asked once one is confirmed."""
+        rulings = [self.dlt_rulings.get(period.pk) for period in self.dlt_periods]
+        if any(ruling and ruling.counts for ruling in rulings):
+            return []
+        return [period for period in self.dlt_periods if period.pk not in self.dlt_rulings]
+
+    @property
+    def left_while_pending(self) -> bool:
+        unruled = replace(self, exit_ruling=None)
+        return self.left is not None and unruled.outcome.status is Status.PENDING
+
+    @property
+    def needs_exit_ruling(self) -> bool:
+        return self.left is not None and self.outcome.status is Status.PENDING
+
+
+def cases_of(patients: QuerySet[Patient], protocol: Protocol, as_of: date) -> list[Case]:
+    """In order of enrolment, with the same number of queries however many there are."""
+    loaded = patients.select_related("site").prefetch_related(
+        Prefetch("assignments", Assignment.objects.select_related("places")),
+        Prefetch("gradeperiods", GradePeriod.objects.select_related("event")),
+        Prefetch("dltrulings", DltRuling.objects.select_related("signature")),
+        Prefetch("exitrulings", ExitRuling.objects.select_related("signature")),
+        "treatments",
+        "assessments",
+        "departures",
+    )
+    cases = [
+        Case(
+            protocol=protocol,
+            as_of=as_of,
+            patient=patient,
+            assignment=assignment,
+            treatment=next(iter(patient.treatments.all()), None),
+            visits=list(patient.assessments.all()),
+            periods=list(patient.gradeperiods.all()),
+            departures=list(patient.departures.all()),
+            dlt_rulings={ruling.period_id: ruling for ruling in patient.dltrulings.all()},
+            exit_ruling=next(iter(patient.exitrulings.all()), None),
+        )
+        for patient in loaded
+        for assignment in patient.assignments.all()
+    ]
+    return sorted(cases, key=lambda case: case.assignment.pk)
+
+
+def case_of(patient: Patient) -> Case:
+    today = patient.trial.today()
+    protocol = require_version(patient.trial, today).protocol
+    return cases_of(Patient.objects.filter(pk=patient.pk), protocol, today)[0]

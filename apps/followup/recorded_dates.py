@@ -1,0 +1,35 @@
+"""The dates already in a patient's record, which an enrolment, a withdrawal or a death must not contradict."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from apps.patients.models import Departure, Patient
+from doseline.dates import show_date
+from doseline.terms import FATAL
+
+
+@dataclass(frozen=True)
+class RecordedDate:
+    day: date
+    what: str
+    in_person: bool = False  # it needs the patient to be in the trial
+    in_life: bool = True  # it is not the death itself
+
+    def __str__(self) -> str:
+        return f"{self.what}, on {show_date(self.day)}"
+
+
+def recorded_dates(patient: Patient) -> list[RecordedDate]:
+    """Earliest first. The starts of baseline conditions are among them."""
+    found = [RecordedDate(visit.on, "a visit", in_person=True) for visit in patient.assessments.all()]
+    for treatment in patient.treatments.all():
+        found.append(RecordedDate(treatment.started_on, "the start of treatment", in_person=True))
+        if treatment.ended_on:
+            found.append(RecordedDate(treatment.ended_on, "the end of treatment", in_person=True))
+    for period in patient.gradeperiods.exclude(grade=FATAL).select_related("event"):
+        found.append(RecordedDate(period.start, f"the first day of {period.event.term} at grade {period.grade}"))
+        if period.end:
+            found.append(RecordedDate(period.end, f"the last day of {period.event.term} at grade {period.grade}"))
+    for left in patient.departures.all():
+        found.append(RecordedDate(left.on, f"the patient's {left.kind}", in_life=left.kind != Departure.Kind.DEATH))
+    return sorted(found, key=lambda recorded: recorded.day)

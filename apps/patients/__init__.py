@@ -1,0 +1,1 @@
+"""Who is in a trial, and from when until when."""

@@ -1,0 +1,1 @@
+"""The DSMB's dashboard."""

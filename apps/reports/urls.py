@@ -1,0 +1,5 @@
+from django.urls import path
+
+from apps.decisions.views import screens
+
+urlpatterns = [path("dashboard/", screens.log, name="dashboard")]

@@ -1,0 +1,66 @@
+"""Which terms, grades and dates an adverse event can have."""
+
+from collections.abc import Iterable
+
+from apps.common.refusals import Refused
+from apps.patients.models import Patient
+from apps.patients.policies import died_on
+from apps.toxicity.models import Attribution, GradePeriod
+from apps.toxicity.vague_dates import Limit
+from apps.trials.selectors import require_version
+from doseline.terms import FATAL, Term, term_key
+from doseline.wording import listed
+
+
+def find_term(patient: Patient, text: str, *, unlisted: bool = False) -> Term:
+    """A misspelt term could hide a DLT, so one that is not on the list is taken only when `unlisted` says so."""
+    vocabulary = require_version(patient.trial).protocol.vocabulary
+    text = " ".join(text.split())
+    if not text:
+        raise Refused("Enter the event's term.", "term")
+    if term := vocabulary.find(text):
+        return term
+    if unlisted:
+        return Term(text)
+    near = vocabulary.nearest(text)
+    hint = f" Did you mean {listed(near, 'or')}?" if near else ""
+    raise Refused(f"'{text}' is not a listed term.{hint} If it is another event, tick 'Not in the list'.", "term")
+
+
+def check_grades_exist(term: Term, grades: Iterable[int], field: str = "grade") -> None:
+    for grade in grades:
+        if grade not in term.grades:
+            raise Refused(f"{term.name} has no grade {grade}. It has grade {listed(term.grades, 'or')}.", field)
+
+
+def check_grade(term: Term, grade: int) -> None:
+    if grade == FATAL:
+        raise Refused("Grade 5 is death. Use 'Record death' on the patient's page.", "grade")
+    check_grades_exist(term, [grade])
+
+
+def check_attribution(attribution: str) -> None:
+    if attribution not in Attribution.values:
+        raise Refused("Choose the relation to treatment from the list.", "attribution")
+
+
+def enrolment_of(patient: Patient) -> Limit:
+    return Limit(patient.enrolled_on, "enrolment")
+
+
+def last_possible_day(patient: Patient) -> Limit:
+    death = died_on(patient)
+    return Limit(death, "the patient's death") if death else Limit(patient.site.today(), "today")
+
+
+def check_not_recorded_twice(period: GradePeriod) -> None:
+    """Periods of one term may overlap at different grades, as when an ongoing event flares between two visits."""
+    others = GradePeriod.objects.filter(patient=period.patient).exclude(event=period.event).select_related("event")
+    for other in others:
+        if term_key(other.event.term) != term_key(period.event.term):
+            continue
+        if other.end is None and period.end is None:
+            raise Refused(f"{other.event.term} is already ongoing. Change its grade instead.", "term")
+        overlap = other.start <= (period.end or other.start) and period.start <= (other.end or period.start)
+        if overlap and other.grade == period.grade:
+            raise Refused(f"This is already recorded: {other.describe()}.", "term")

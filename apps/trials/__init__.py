@@ -1,0 +1,1 @@
+"""Trials, their sites, protocol versions and teams."""

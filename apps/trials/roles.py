@@ -1,0 +1,43 @@
+"""Who may do what in a trial."""
+
+from enum import Enum
+
+from django.db import models
+
+
+class Role(models.TextChoices):
+    NURSE = "nurse", "Nurse"
+    INVESTIGATOR = "investigator", "Investigator"
+    PRINCIPAL_INVESTIGATOR = "principal-investigator", "Principal investigator"
+    STATISTICIAN = "statistician", "Statistician"
+    UNBLINDED = "unblinded", "Unblinded member"
+    DSMB = "dsmb", "DSMB member"
+    DATA_MANAGER = "data-manager", "Data manager"
+
+
+class Can(Enum):
+    """Each value completes the sentence "Your role in this trial does not let you ..."."""
+
+    READ_TRIAL = "read its protocol and decisions"
+    READ_PATIENTS = "read patients' records"
+    READ_DASHBOARD = "read the safety dashboard"
+    ENTER_DATA = "enter patient data"
+    ENROL = "enrol patients"
+    ADJUDICATE = "rule on DLTs or evaluability"
+    WRITE_PROTOCOL = "write protocol versions"
+    SIGN_DECISION = "sign dose decisions"
+    COSIGN = "give the principal investigator's signature"
+    RECORD_BOARD = "record the DSMB's recommendation"
+
+
+_NURSE = {Can.READ_TRIAL, Can.READ_PATIENTS, Can.ENTER_DATA, Can.ENROL}
+RIGHTS: dict[str, set[Can]] = {
+    Role.NURSE: _NURSE,
+    Role.INVESTIGATOR: {*_NURSE, Can.ADJUDICATE},
+    Role.PRINCIPAL_INVESTIGATOR: {*_NURSE, Can.ADJUDICATE, Can.COSIGN, Can.READ_DASHBOARD},
+    Role.STATISTICIAN: {Can.READ_TRIAL, Can.READ_PATIENTS, Can.READ_DASHBOARD, Can.WRITE_PROTOCOL, Can.SIGN_DECISION},
+    Role.UNBLINDED: {Can.READ_TRIAL},
+    Role.DSMB: {Can.READ_TRIAL, Can.READ_DASHBOARD, Can.RECORD_BOARD},
+    Role.DATA_MANAGER: {Can.READ_TRIAL, Can.READ_PATIENTS},
+}
+SITE_ROLES = (Role.NURSE, Role.INVESTIGATOR)  # held site by site; the others cover the whole trial

@@ -1,0 +1,1 @@
+"""Where each role lands, and what site staff have to do next."""

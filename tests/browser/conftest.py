@@ -1,0 +1,56 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.chromium import chromium
+from tests.servers import portal
+
+expect.set_options(timeout=15_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    # Not for the whole session: Playwright's event loop would make Django refuse other tests' queries.
+    with chromium() as started:
+        if started is None:
+            pytest.skip("needs Chromium on the PATH, or named by TEST_CHROMIUM")
+        yield started
+
+
+@pytest.fixture
+def new_page(browser):
+    """Opens a page with cookies of its own, as another person's browser. A script error fails the test."""
+    contexts, faults = [], []
+
+    def open_page(address, **options):
+        context = browser.new_context(base_url=address, **{"viewport": {"width": 1280, "height": 900}} | options)
+        context.set_default_timeout(15_000)
+        contexts.append(context)
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("response", lambda response: response.status >= 500 and faults.append(response.url))
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+@pytest.fixture
+def demo(browser, tmp_path):
+    with portal("demo", tmp_path) as server:
+        yield server
+        assert "Traceback" not in server.output
+
+
+@pytest.fixture
+def as_role(demo, new_page):
+    """A page signed in to the demo by the role's button."""
+
+    def sign_in(role, **options):
+        page = new_page(demo.address, **options)
+        page.goto("/")
+        page.locator(".cast button", has=page.get_by_text(role, exact=True)).click()
+        return page
+
+    return sign_in

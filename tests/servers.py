@@ -1,0 +1,82 @@
+"""Starts the real `doseline` command on a free loopback port, and ends only the process that it started."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+import urllib.error
+import urllib.request
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+DOSELINE = str(Path(sys.executable).with_name("doseline"))
+_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def clean_environment(**more):
+    """The caller's environment without the test suite's own settings."""
+    ours = ("DOSELINE_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
+    return {name: value for name, value in os.environ.items() if not name.startswith(ours)} | more
+
+
+def wait_for(condition, what, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, f"Gave up waiting for {what() if callable(what) else what}."
+        time.sleep(0.05)
+    return found
+
+
+def status_of(address):
+    try:
+        with _DIRECT.open(address, timeout=5) as response:
+            return response.status
+    except urllib.error.HTTPError as error:
+        error.close()
+        return error.code
+    except OSError:
+        return None
+
+
+@contextmanager
+def running(command, log, env, cwd=None):
+    with open(log, "ab") as stream:
+        process = subprocess.Popen(command, stdout=stream, stderr=subprocess.STDOUT, env=env, cwd=cwd)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.wait(20)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+@dataclass
+class Server:
+    address: str
+    log: Path
+
+    @property
+    def output(self):
+        return self.log.read_text()
+
+
+@contextmanager
+def portal(command, folder, *, env=None, program=DOSELINE, healthy=True):
+    """`doseline demo` or `doseline serve`, with its data in `folder`/data."""
+    log = folder / f"{command}-{time.monotonic_ns()}.log"
+    arguments = [program, command, "--port", "0", "--data", str(folder / "data")]
+    with running(arguments, log, env or clean_environment(), cwd=folder) as process:
+
+        def address():
+            assert process.poll() is None, log.read_text()
+            return re.search(r"is at (http://[\d.]+:\d+)", log.read_text())
+
+        server = Server(wait_for(address, lambda: f"the server to start: {log.read_text()}")[1], log)
+        if healthy:
+            wait_for(lambda: status_of(f"{server.address}/healthz") == 200, lambda: f"health: {server.output}")
+        yield server

@@ -52,9 +52,9 @@ def table_mark(text: str) -> str:
 
 
 @register.simple_tag(takes_context=True)
-def trial_url(context: template.Context, name: str, **kwargs: object) -> str:
+def trial_url(context: template.Context, route: str, **kwargs: object) -> str:
     """An address inside the trial that this page belongs to."""
-    return str(context["request"].access.url(name, **kwargs))
+    return str(context["request"].access.url(route, **kwargs))
 
 
 @register.simple_tag(takes_context=True)

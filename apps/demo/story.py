@@ -23,7 +23,7 @@ from apps.demo.patients import COHORTS, ENROLMENT, TREATMENT_DAYS, Story
 from apps.followup.cases import case_of
 from apps.followup.services.rulings import rule_on_dlt
 from apps.followup.services.treatment import record_treatment
-from apps.followup.services.visits import GradeToday, ongoing_periods, record_visit, report_grade
+from apps.followup.services.visits import GradeToday, ongoing_periods, record_visit, report_event, report_grade
 from apps.patients.models import Patient
 from apps.toxicity.services.entry import NewEvent
 from apps.trials.models import ProtocolVersion, Trial
@@ -119,26 +119,28 @@ class _Play:
         enrol(site=self.sites[story.site], number=story.number, places_seen=places.pk, by=self.nurse)
 
     def _visit(self, story: Story, previous: int, visit: int) -> None:
-        """Records each event's first change since the previous visit on the form, and any later one on its own."""
+        """The form takes each event's last change since the previous visit. Any before it were phoned in."""
         patient = _patient(story)
-        periods = {period.event.term: period for period in ongoing_periods(patient)}
-        ongoing = {period.pk: GradeToday(period.grade) for period in periods.values()}
-        new, later = {}, []
-        for row, event in enumerate(story.events):
-            days = [day for day in event.grades if previous < day <= visit]
-            for day in days:
-                grade, since = event.grades[day], show_date(self._day(story, day))
-                if day != days[0]:
-                    later.append((event.term, grade, since))
-                elif event.term in periods:
-                    ongoing[periods[event.term].pk] = GradeToday(grade, since)
-                else:
-                    new[row] = NewEvent(event.term, grade, since, attribution=event.attribution)
-        on = self._day(story, visit)
+        changes: dict[str, NewEvent] = {}
+        for event in story.events:
+            for day in (day for day in event.grades if previous < day <= visit):
+                if event.term in changes:
+                    self._report(patient, changes[event.term])
+                since = show_date(self._day(story, day))
+                changes[event.term] = NewEvent(event.term, event.grades[day], since, attribution=event.attribution)
+        ongoing = {}
+        for period in ongoing_periods(patient):
+            change = changes.pop(period.event.term, None)
+            ongoing[period.pk] = GradeToday(change.grade, change.began) if change else GradeToday(period.grade)
+        on, new = self._day(story, visit), dict(enumerate(changes.values()))
         record_visit(patient=patient, on=on, ongoing=ongoing, new=new, no_new_toxicity=not new, by=self.nurse)
-        for term, grade, since in later:
-            period = next(period for period in ongoing_periods(patient) if period.event.term == term)
-            report_grade(period=period, grade=grade, since=since, seen=revision_of(self.trial.pk), by=self.nurse)
+
+    def _report(self, patient: Patient, change: NewEvent) -> None:
+        for period in ongoing_periods(patient):
+            if period.event.term == change.term:
+                seen = revision_of(self.trial.pk)
+                return report_grade(period=period, grade=change.grade, since=change.began, seen=seen, by=self.nurse)
+        return report_event(patient=patient, new=change, by=self.nurse)
 
     def _confirm_dlt(self, story: Story) -> None:
         for period in case_of(_patient(story)).dlts_to_confirm[:1]:

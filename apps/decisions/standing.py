@@ -119,10 +119,10 @@ class Standing:
         return self._without_a_dose(self.advice)
 
     def _approved(self, decision: Decision, places: Places) -> Headline:
-        detail = f"Approved by {decision.signature.name} for cohort {places.cohort}."
+        detail = f"Signed by {decision.signature.name}, in decision {decision.number}."
         if self.evaluation and self.advice:
             free = free_places(places, ladder_of(self.evaluation.version.protocol), self.advice)
-            detail += f" {count(free, 'place')} free."
+            detail = f"Cohort {places.cohort} has {count(free, 'free place')}. {detail}"
         return Headline("go", f"Next patient: {decision.dose_label}", detail)
 
     def _without_a_dose(self, advice: Recommendation) -> Headline:

@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.chromium import chromium
+from tests.browser.steps import open_as
 from tests.servers import portal
 
 expect.set_options(timeout=15_000)
@@ -45,12 +46,4 @@ def demo(browser, tmp_path):
 
 @pytest.fixture
 def as_role(demo, new_page):
-    """A page signed in to the demo by the role's button."""
-
-    def sign_in(role, **options):
-        page = new_page(demo.address, **options)
-        page.goto("/")
-        page.locator(".cast button", has=page.get_by_text(role, exact=True)).click()
-        return page
-
-    return sign_in
+    return lambda role, **options: open_as(new_page(demo.address, **options), role)

@@ -1,0 +1,37 @@
+"""Takes the pictures in the docs from the running demo: `make screenshots`."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.browser.chromium import chromium
+from tests.browser.steps import fill_in_the_overdue_visit, open_as, press
+from tests.servers import portal
+
+IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
+
+
+def take(page, name, height):
+    page.set_viewport_size({"width": 1200, "height": height})
+    page.wait_for_load_state("networkidle")
+    page.screenshot(path=IMAGES / f"{name}.png")
+
+
+def main():
+    with TemporaryDirectory() as folder, portal("demo", Path(folder)) as server, chromium() as browser:
+        if browser is None:
+            raise SystemExit("Screenshots need Chromium on the PATH, or named by TEST_CHROMIUM.")
+        nurse, statistician, board = (
+            open_as(browser.new_page(base_url=server.address), role)
+            for role in ("Nurse", "Statistician", "DSMB member")
+        )
+        take(nurse, "today", 640)
+        fill_in_the_overdue_visit(nurse)
+        press(nurse, "Save visit")
+        take(nurse, "patient", 1100)
+        statistician.get_by_role("link", name="Review and sign").wait_for()
+        take(statistician, "decision", 1460)
+        take(board, "dashboard", 1500)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,100 @@
+import pytest
+
+from apps.followup.services.leaving import record_withdrawal
+from tests.portal.pages import heading_of, text_of, url
+from tests.world import NewEvent, World, account
+
+
+@pytest.fixture
+def today(world, client_of):
+    def look(user):
+        world.evaluate()
+        return text_of(client_of(user).get(url(world, "worklist")))
+
+    return look
+
+
+@pytest.mark.parametrize(
+    ("who", "route"),
+    [("nurse", "worklist"), ("principal", "worklist"), ("statistician", "decision"), ("dsmb", "dashboard")],
+)
+def test_each_role_lands_on_its_own_next_action(world, client_of, who, route):
+    assert client_of(getattr(world, who)).get("/").url == url(world, route)
+
+
+def test_a_member_of_several_trials_sees_where_each_stands(world, client_of):
+    World(code="OTHER", opened=None, signed=False)
+    world.sign()
+    shown = text_of(client_of(world.nurse).get("/"))
+    assert "Next patient: Level 2" in shown
+    assert "The trial is not open yet" in shown
+
+
+def test_someone_on_no_team_is_told_what_to_do(world, client_of):
+    assert "Ask your administrator" in text_of(client_of(account("newcomer")).get("/"))
+
+
+def test_before_the_protocol_is_signed_the_page_says_who_is_next(db, client_of):
+    with World(signed=False) as world:
+        page = client_of(world.nurse).get(url(world, "worklist"))
+        assert heading_of(page) == "The trial is not open yet"
+        assert "waits for the statistician's signature" in text_of(page)
+
+
+def test_the_closing_assessment_falls_due_on_the_windows_last_day(world, today):
+    (patient,) = world.cohort(size=1)
+    world.treat(patient, "2025-02-23")
+    for on, timing in (("2025-08-22", "In 1 day"), ("2025-08-23", "Due today"), ("2025-08-25", "Overdue by 2 days")):
+        world.go(on)
+        assert f"{timing} Patient 001: Closing assessment" in today(world.nurse)
+    world.visit(patient, "2025-08-25")
+    assert "Closing assessment" not in today(world.nurse)
+
+
+def test_the_page_names_the_assessment_that_would_reopen_accrual(world, today):
+    patients = world.cohort()
+    for patient, end in zip(patients, ["2025-02-23", "2025-03-02", "2025-04-09"], strict=True):
+        world.treat(patient, end)
+    world.visit(patients[0], "2025-09-10")
+    shown = today(world.nurse)
+    assert "2 of the 3 patients at the current dose are pending" in shown
+    assert (
+        "Patient 002: Closing assessment Due on 02 Sep 2025, the last day of the DLT window. This would reopen" in shown
+    )
+    assert shown.count("would reopen") == 1
+
+
+def test_a_nurse_sees_only_their_own_sites_patients(world, today):
+    world.cohort()
+    shown = today(world.south_nurse)
+    assert "Patient 00" not in shown
+    assert "3 pending patients at other sites" in shown
+
+
+def test_an_investigator_is_asked_to_rule_and_a_nurse_is_not(world, today):
+    first, second = world.cohort(size=2)
+    world.treat(first, "2025-02-23")
+    world.visit(first, "2025-06-01", NewEvent("Dysphagia", 3, "2025-05-30"))
+    record_withdrawal(patient=second, on=world.today, details="Moved away", by=world.nurse)
+    shown = today(world.investigator)
+    assert shown.index("002: Rule on how this patient counts") < shown.index("001: Confirm or overrule a DLT")
+    assert "For an investigator" not in shown
+    assert today(world.nurse).count("For an investigator") == 2
+
+
+def test_a_safety_rule_alerts_to_patients_under_treatment_at_that_dose_or_above_without_the_worker(world, client_of):
+    earlier = world.follow(world.cohort())
+    treated, _ = world.cohort(size=2)
+    world.treat(treated, world.today)
+    world.report(earlier[0], "Osteonecrosis", 3)
+    world.cohort(size=1)
+    shown = text_of(client_of(world.investigator).get(url(world, "worklist")))
+    assert 'Patient 005, at Level 3. Safety rule "Myelopathy or osteonecrosis"' in shown
+    assert shown.count(", at Level") == 1
+
+
+def test_elimination_alerts_too(world, today):
+    earlier = world.follow(world.cohort(), dlts=2)
+    world.cohort(size=1)
+    world.report(earlier[2], "Pain", 3)
+    assert "Patient 004, at Level 3. Level 3 is eliminated." in today(world.investigator)

@@ -39,7 +39,7 @@ lint: $(DEV)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	TEST_DATABASE_URL=sqlite://:memory: $(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
+	$(BIN)/python -W 'ignore:Got an error checking' manage.py makemigrations --check --dry-run --settings tests.settings
 
 screenshots: $(DEV)
 	$(BIN)/python -m tests.browser.screenshots

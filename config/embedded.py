@@ -1,15 +1,21 @@
 """A real Celery worker and scheduler, as threads of the web process."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from threading import Thread
 
 from celery.beat import Service
-from celery.worker import WorkController
+from celery.worker import WorkController, state
 
 from apps.decisions.health import forget_heartbeat
+from apps.decisions.tasks import sweep
 from config.celery import app
 
+_SECONDS_TO_FINISH = 5
 
-def start_worker() -> None:
+
+@contextmanager
+def embedded_worker() -> Iterator[None]:
     forget_heartbeat()  # an earlier server's worker must not vouch for this one
     app.loader.import_default_modules()
     app.finalize()
@@ -17,6 +23,14 @@ def start_worker() -> None:
     worker = WorkController(
         app=app, pool="solo", prefetch_multiplier=0, without_heartbeat=True, without_mingle=True, without_gossip=True
     )
-    Thread(target=worker.start, name="worker", daemon=True).start()
+    working = Thread(target=worker.start, name="worker", daemon=True)
+    working.start()
     Thread(target=Service(app, max_interval=1).start, name="beat", daemon=True).start()
-    app.send_task("doseline.sweep")
+    sweep.delay()
+    try:
+        yield
+    finally:
+        # The task in hand ends before the data folder is given up. Whatever is still queued, the next sweep finds.
+        state.should_stop = 0  # type: ignore[assignment]
+        sweep.delay()  # the worker looks at that flag between messages
+        working.join(_SECONDS_TO_FINISH)

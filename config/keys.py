@@ -11,22 +11,40 @@ _SHORTEST = 32
 
 
 def read_key(variable: str, folder: Path) -> str:
-    file = folder / KEY_FILES[variable]
-    key = os.environ.get(variable) or (file.read_text("ascii").strip() if file.is_file() else "")
+    key, source = os.environ.get(variable), variable
     if not key:
-        raise InputError(f"{variable} is not set, and there is no {file}.")
+        file = folder / KEY_FILES[variable]
+        try:
+            key, source = file.read_text("utf-8", "replace").strip(), str(file)
+        except FileNotFoundError:
+            raise InputError(f"{variable} is not set, and there is no {file}.") from None
+        except OSError as error:
+            raise InputError(f"{file} cannot be read: {error.strerror}.") from None
     if len(key) < _SHORTEST:
-        raise InputError(f"{variable} is too short. Use at least {_SHORTEST} random characters.")
+        raise InputError(f"{source} is too short. A key has at least {_SHORTEST} random characters.")
     return key
 
 
 def create_missing_keys(folder: Path) -> list[Path]:
     """Returns the files that it made, which only their owner can read."""
-    missing = [folder / name for variable, name in KEY_FILES.items() if not os.environ.get(variable)]
-    missing = [file for file in missing if not file.exists()]
-    for file in missing:
-        with open(file, "x", encoding="ascii", opener=lambda path, flags: os.open(path, flags, 0o600)) as stream:
+    made = []
+    for file in (folder / name for variable, name in KEY_FILES.items() if not os.environ.get(variable)):
+        try:
+            descriptor = os.open(file, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise InputError(f"{file} cannot be written: {error.strerror}.") from None
+        with open(descriptor, "w", encoding="ascii") as stream:
             stream.write(secrets.token_urlsafe(48))
             stream.flush()
             os.fsync(stream.fileno())
-    return missing
+        made.append(file)
+    return made
+
+
+def wrong_audit_key(folder: Path) -> str:
+    return (
+        "The audit key is not the one that this database was written with. "
+        f"Restore {folder / KEY_FILES['DOSELINE_AUDIT_KEY']} or set DOSELINE_AUDIT_KEY."
+    )

@@ -1,12 +1,14 @@
 """One set of settings for every way to run. docs/operations.md lists the variables that it reads."""
 
 import os
+from hashlib import sha256
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import dj_database_url
-
+from config import environment
+from config.folder import DATABASE
 from config.keys import read_key
+from config.logs import is_not_a_health_answer
 
 _HERE = Path(__file__).resolve().parent
 _ASSETS = _HERE if (_HERE / "templates").is_dir() else _HERE.parent  # a wheel has them inside this package
@@ -16,12 +18,17 @@ DEMO = os.environ.get("DOSELINE_DEMO") == "1"
 SECRET_KEY = read_key("DOSELINE_SECRET_KEY", DATA_DIR)
 AUDIT_KEY = read_key("DOSELINE_AUDIT_KEY", DATA_DIR)
 
-PUBLIC_URL = os.environ.get("DOSELINE_URL", "").rstrip("/")
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *os.environ.get("DOSELINE_HOSTS", "").split()]
+PUBLIC_URL = environment.public_url()
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.hosts()]
 if PUBLIC_URL:
     ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname or "")
     CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https://")
+# A browser sends a host's cookies to all its ports, so each installation names its own.
+_INSTALLATION = sha256(f"cookie name {SECRET_KEY}".encode()).hexdigest()[:8]
+SESSION_COOKIE_NAME = f"doseline-session-{_INSTALLATION}"
+CSRF_COOKIE_NAME = f"doseline-csrf-{_INSTALLATION}"
+CSRF_COOKIE_AGE = 7 * 24 * 60 * 60
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -79,7 +86,7 @@ WHITENOISE_USE_FINDERS = True
 
 _SQLITE = {
     "ENGINE": "django.db.backends.sqlite3",
-    "NAME": DATA_DIR / "doseline.sqlite3",
+    "NAME": DATA_DIR / DATABASE,
     "CONN_MAX_AGE": None,
     "OPTIONS": {
         "transaction_mode": "IMMEDIATE",
@@ -87,8 +94,7 @@ _SQLITE = {
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     },
 }
-_URL = os.environ.get("DATABASE_URL")
-DATABASES = {"default": dj_database_url.parse(_URL, conn_max_age=60, conn_health_checks=True) if _URL else _SQLITE}
+DATABASES = {"default": environment.database() or _SQLITE}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "accounts.User"
@@ -106,9 +112,9 @@ MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"  # a 
 TIME_ZONE = "UTC"
 USE_I18N = False
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
+REDIS_URL = environment.redis_url()
 # memory:// reaches only its own process, so the embedded sweep must notice what another process wrote.
-SWEEP_SECONDS = float(os.environ.get("DOSELINE_SWEEP_SECONDS", 60 if REDIS_URL else 1))
+SWEEP_SECONDS = environment.seconds("DOSELINE_SWEEP_SECONDS", 60 if REDIS_URL else 1)
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost"
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"socket_connect_timeout": 2, "socket_timeout": 5} if REDIS_URL else {"polling_interval": 0.02}
@@ -126,8 +132,13 @@ CELERY_BEAT_SCHEDULE = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"discreet": {"()": "config.logs.Discreet", "fmt": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "filters": {"health": {"()": "django.utils.log.CallbackFilter", "callback": is_not_a_health_answer}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "discreet", "filters": ["health"]}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
 }

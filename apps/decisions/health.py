@@ -10,7 +10,8 @@ from django.http import HttpRequest, HttpResponse
 from apps.common import clock
 from apps.decisions.models import Heartbeat
 
-_BEAT_EVERY = timedelta(seconds=5)  # the embedded sweep runs every second, and need not write as often
+_BEAT_EVERY = timedelta(seconds=2)  # the embedded sweep runs every second, and need not write as often
+_GRACE = timedelta(seconds=5)
 
 
 def beat() -> None:
@@ -24,7 +25,7 @@ def forget_heartbeat() -> None:
 
 @login_not_required
 def healthz(request: HttpRequest) -> HttpResponse:
-    patience = 2 * timedelta(seconds=settings.SWEEP_SECONDS) + 3 * _BEAT_EVERY
+    patience = 2 * timedelta(seconds=settings.SWEEP_SECONDS) + _GRACE
     try:
         fault = "" if Heartbeat.objects.filter(at__gt=clock.now() - patience).exists() else "The worker is silent."
     except DatabaseError:

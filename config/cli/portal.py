@@ -1,13 +1,13 @@
 """The portal's commands. Django loads only once one of them runs."""
 
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated
 
 import typer
 
-from config import launch
-from config.cli.output import refusing_bad_input
+from config import database, launch
+from config.cli.output import refusing_bad_input, warn
+from config.keys import wrong_audit_key
 
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on; 0 takes a free one.")]
 Data = Annotated[Path, typer.Option(envvar="DOSELINE_DATA", help="The folder of the embedded database and its keys.")]
@@ -19,8 +19,8 @@ def demo(
     data: Annotated[Path | None, typer.Option(help="Keep the demo in this folder, to come back to it.")] = None,
 ) -> None:
     """Serve the example trial, with synthetic patients, on this computer only."""
-    with refusing_bad_input(), TemporaryDirectory(prefix="doseline-demo-", ignore_cleanup_errors=True) as scratch:
-        launch.demo(data or Path(scratch), port)
+    with refusing_bad_input():
+        launch.demo(data, port)
 
 
 def serve(
@@ -36,15 +36,18 @@ def serve(
 def verify(data: Data = _DATA) -> None:
     """Check the audit trails, the records against them, and every signed decision."""
     with refusing_bad_input():
-        launch.open_existing(data)
+        database.open_to_read(data)
+    from apps.audit.verification import key_fits
     from apps.decisions.verification import verify_everything
 
     report = verify_everything()
     for warning in report.warnings:
-        typer.echo(f"Warning: {warning}", err=True)
+        warn(warning)
     for fault in report.faults:
         typer.echo(fault)
     typer.echo(report.summary)
+    if not key_fits():
+        warn(f"No chain's first entry fits. Unless they were all altered: {wrong_audit_key(data)}")
     if report.faults:
         raise typer.Exit(1)
 

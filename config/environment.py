@@ -1,0 +1,52 @@
+"""Reads the variables that a person can get wrong, and says so plainly. Some hold a password, so none is quoted."""
+
+import math
+import os
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import urlsplit
+
+import dj_database_url
+
+from doseline.errors import InputError
+
+
+def _url(variable: str, schemes: tuple[str, ...], example: str, *, bare: bool = False) -> str:
+    if not (url := os.environ.get(variable, "")):
+        return ""
+    try:
+        parts = urlsplit(url)
+        fits = parts.scheme in schemes and parts.port != 0
+        fits = fits and not (bare and (not parts.hostname or parts.path.strip("/") or parts.query))
+    except ValueError:
+        fits = False
+    if not fits:
+        raise InputError(f"{variable} must look like {example}")
+    return url
+
+
+def public_url() -> str:
+    return _url("DOSELINE_URL", ("http", "https"), "https://trials.example.org", bare=True).rstrip("/")
+
+
+def redis_url() -> str:
+    return _url("REDIS_URL", ("redis", "rediss"), "redis://:password@host:6379/0")
+
+
+def database() -> Mapping[str, Any] | None:
+    url = _url("DATABASE_URL", ("postgres", "postgresql"), "postgresql://user:password@host:5432/doseline")
+    return dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True) if url else None
+
+
+def hosts() -> list[str]:
+    return os.environ.get("DOSELINE_HOSTS", "").replace(",", " ").split()
+
+
+def seconds(variable: str, default: float) -> float:
+    try:
+        value = float(os.environ.get(variable) or default)
+    except ValueError:
+        value = 0
+    if not 0 < value < math.inf:
+        raise InputError(f"{variable} must be a number of seconds above 0.")
+    return value

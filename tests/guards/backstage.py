@@ -1,0 +1,85 @@
+"""A process with a deployment's own settings, which sets scenes through the real services and reads the trail.
+
+It takes one JSON line, `[function, arguments]`, and answers with one.
+"""
+
+import json
+import sys
+from contextlib import ExitStack
+from datetime import timedelta
+from itertools import count
+
+import config.wsgi  # noqa: F401
+
+# isort: split
+from apps.audit import audited
+from apps.audit.models import Entry
+from apps.cohorts.models import Assignment
+from apps.common import clock
+from apps.decisions.models import Decision, Heartbeat
+from apps.followup.cases import case_of
+from apps.toxicity.models import GradePeriod
+from tests.world import ZONE, World
+
+_KINDS = {
+    model._meta.label_lower: kind
+    for model, kind in ((GradePeriod, "dlt"), (Decision, "signature"), (Assignment, "enrolment"))
+}
+_numbers = count(1)
+_worlds = {}
+_unfinished = ExitStack()
+
+
+def _world():
+    return World(code=f"GUARD-{next(_numbers)}", opened=clock.today(ZONE) - timedelta(days=300))
+
+
+def _ready(world, **facts):
+    world.go(None)
+    world.evaluate()
+    _worlds[world.trial.slug] = world, world.revision
+    return {"slug": world.trial.slug, **facts}
+
+
+def open_cohort(free):
+    with _world() as world:
+        world.cohort(size=3 - free)
+        return _ready(world)
+
+
+def one_dlt_from_elimination(signed):
+    """Two of the first three patients have a DLT, which allows escalation. A third eliminates the dose."""
+    with _world() as world:
+        last = world.follow(world.cohort(), dlts=2)[-1]
+        assert world.advice.action == "escalate"
+        if signed:
+            world.sign()
+        return _ready(world, patient=last.pk, in_window=str(case_of(last).outcome.closes - timedelta(days=10)))
+
+
+def begin_saving_dlt(slug, patient, began):
+    """Stops just short of the commit, which `finish_saving` makes."""
+    world, _ = _worlds[slug]
+    _unfinished.enter_context(audited.locked(world.trial.pk))
+    world.report(world.trial.patients.get(pk=patient), "Dysphagia", 3, began)
+
+
+def finish_saving():
+    _unfinished.close()
+
+
+def trail(slug):
+    """The DLTs, signatures and enrolments since the scene was set, in the trail's order."""
+    world, since = _worlds[slug]
+    made = Entry.objects.filter(trail_id=world.trial.pk, position__gt=since, action=Entry.Action.CREATE)
+    return [_KINDS[entry.record_type] for entry in made.order_by("position") if entry.record_type in _KINDS]
+
+
+def last_sweep():
+    return str(Heartbeat.objects.get().at)
+
+
+if __name__ == "__main__":
+    for line in sys.stdin:
+        function, arguments = json.loads(line)
+        print(json.dumps(globals()[function](*arguments)), flush=True)

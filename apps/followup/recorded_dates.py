@@ -13,7 +13,7 @@ class RecordedDate:
     day: date
     what: str
     in_person: bool = False  # it needs the patient to be in the trial
-    in_life: bool = True  # it is not the death itself
+    in_life: bool = True  # a death cannot come before it; a partial or unknown date is read again instead
 
     def __str__(self) -> str:
         return f"{self.what}, on {show_date(self.day)}"
@@ -27,9 +27,10 @@ def recorded_dates(patient: Patient) -> list[RecordedDate]:
         if treatment.ended_on:
             found.append(RecordedDate(treatment.ended_on, "the end of treatment", in_person=True))
     for period in patient.gradeperiods.exclude(grade=FATAL).select_related("event"):
-        found.append(RecordedDate(period.start, f"the first day of {period.event.term} at grade {period.grade}"))
+        what = f"day of {period.event.term} at grade {period.grade}"
+        found.append(RecordedDate(period.start, f"the first {what}", in_life=not period.start_typed))
         if period.end:
-            found.append(RecordedDate(period.end, f"the last day of {period.event.term} at grade {period.grade}"))
+            found.append(RecordedDate(period.end, f"the last {what}", in_life=not period.end_typed))
     for left in patient.departures.all():
         found.append(RecordedDate(left.on, f"the patient's {left.kind}", in_life=left.kind != Departure.Kind.DEATH))
     return sorted(found, key=lambda recorded: recorded.day)

@@ -28,14 +28,23 @@ class AdverseEvent(PatientRecord):
 
 
 class GradePeriod(PatientRecord):
-    """`start` and `end` are the days that the rules use. If one was partial or unknown, `*_typed` keeps the text."""
+    """`start` and `end` are the days that the rules use. If one was partial or unknown, `*_typed` keeps the text.
+
+    The other fields keep what such a date is read against: the day by which it had happened, the id of the visit that
+    reported it, and the date of the visit before. `apps.toxicity.reading` does the reading.
+    """
 
     event = models.ForeignKey(AdverseEvent, models.PROTECT, related_name="periods")
     grade = models.PositiveSmallIntegerField()
     start = models.DateField("first day")
     start_typed = models.CharField("first day as typed", max_length=40, blank=True)
+    start_after = models.DateField(null=True, editable=False)
+    start_by = models.DateField(editable=False)
+    start_visit = models.BigIntegerField(null=True, editable=False)
     end = models.DateField("last day", null=True)
     end_typed = models.CharField("last day as typed", max_length=40, blank=True)
+    end_by = models.DateField(null=True, editable=False)
+    end_visit = models.BigIntegerField(null=True, editable=False)
 
     class Meta:
         ordering = ["start", "id"]

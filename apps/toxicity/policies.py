@@ -1,6 +1,7 @@
 """Which terms, grades and dates an adverse event can have."""
 
 from collections.abc import Iterable
+from datetime import date
 
 from apps.common.refusals import Refused
 from apps.patients.models import Patient
@@ -8,6 +9,7 @@ from apps.patients.policies import died_on
 from apps.toxicity.models import Attribution, GradePeriod
 from apps.toxicity.vague_dates import Limit
 from apps.trials.selectors import require_version
+from doseline.dates import DAY
 from doseline.terms import FATAL, Term, term_key
 from doseline.wording import listed
 
@@ -33,10 +35,13 @@ def check_grades_exist(term: Term, grades: Iterable[int], field: str = "grade") 
             raise Refused(f"{term.name} has no grade {grade}. It has grade {listed(term.grades, 'or')}.", field)
 
 
-def check_grade(term: Term, grade: int) -> None:
+def checked_grade(term: Term, grade: int | None) -> int:
+    if grade is None:
+        raise Refused("Choose the grade.", "grade")
     if grade == FATAL:
         raise Refused("Grade 5 is death. Use 'Record death' on the patient's page.", "grade")
     check_grades_exist(term, [grade])
+    return grade
 
 
 def check_attribution(attribution: str) -> None:
@@ -48,19 +53,45 @@ def enrolment_of(patient: Patient) -> Limit:
     return Limit(patient.enrolled_on, "enrolment")
 
 
+def eve_of_enrolment(patient: Patient) -> Limit:
+    return Limit(patient.enrolled_on - DAY, "the day before enrolment")
+
+
 def last_possible_day(patient: Patient) -> Limit:
     death = died_on(patient)
     return Limit(death, "the patient's death") if death else Limit(patient.site.today(), "today")
 
 
 def check_not_recorded_twice(period: GradePeriod) -> None:
-    """Periods of one term may overlap at different grades, as when an ongoing event flares between two visits."""
-    others = GradePeriod.objects.filter(patient=period.patient).exclude(event=period.event).select_related("event")
-    for other in others:
-        if term_key(other.event.term) != term_key(period.event.term):
-            continue
-        if other.end is None and period.end is None:
-            raise Refused(f"{other.event.term} is already ongoing. Change its grade instead.", "term")
-        overlap = other.start <= (period.end or other.start) and period.start <= (other.end or period.start)
-        if overlap and other.grade == period.grade:
+    """Periods of one term may overlap, as when an ongoing event flares or a recurrence has a partial date.
+
+    Only one that adds no day at its grade is refused, since refusing any other could lose a DLT.
+    """
+    check_one_is_ongoing(period, "term")
+    for other in _others_of_its_term(period):
+        covers = other.start <= period.start and (other.end or date.max) >= (period.end or date.max)
+        if covers and other.grade == period.grade:
             raise Refused(f"This is already recorded: {other.describe()}.", "term")
+
+
+def check_one_is_ongoing(period: GradePeriod, field: str | None) -> None:
+    for other in _others_of_its_term(period):
+        if other.end is None and period.end is None:
+            advice = "Change its grade instead." if field == "term" else "Only one entry of a term can be."
+            raise Refused(f"{other.event.term} is already ongoing. {advice}", field)
+
+
+def check_hides_nothing(baseline: GradePeriod) -> None:
+    """A baseline condition takes no reason, so it must not stop an event that is already recorded from counting."""
+    for other in _others_of_its_term(baseline):
+        if other.start >= baseline.patient.enrolled_on and other.grade <= baseline.grade:
+            raise Refused(
+                f"This would stop a recorded event from counting: {other.describe()}. "
+                "If that event was this condition, void it first.",
+                "grade",
+            )
+
+
+def _others_of_its_term(period: GradePeriod) -> list[GradePeriod]:
+    others = GradePeriod.objects.filter(patient=period.patient).exclude(event=period.event).select_related("event")
+    return [other for other in others if term_key(other.event.term) == term_key(period.event.term)]

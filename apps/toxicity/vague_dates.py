@@ -1,8 +1,4 @@
-"""Reads the dates of an adverse event, which may be partial or unknown.
-
-The cautious reading keeps the worse grade present for longest: an onset or a worsening comes as early as it can have,
-and an end or an improvement as late.
-"""
+"""A date of an adverse event as it was typed: a day, a month, a year or "unknown"."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -14,46 +10,54 @@ UNKNOWN = "unknown"
 _UNKNOWN_SPELLINGS = {UNKNOWN, "unk", "uk", "nk", "not known", "?"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Limit:
     """A day that a date cannot pass, and what that day is: "the visit"."""
 
     day: date
     what: str
 
+    def __str__(self) -> str:
+        return f"{self.what} ({show_date(self.day)})"
+
+
+NO_LIMIT = Limit(date.min, "any date")
+
 
 @dataclass(frozen=True)
-class Reading:
-    day: date
+class Span:
+    """The first and last day that a typed date can mean."""
+
+    first: date
+    last: date
     typed: str = ""  # empty for a whole date
 
-
-def earliest(text: str, field: str, low: Limit, high: Limit, *, unknown_means: date) -> Reading:
-    first, _, typed = _span(text, field, low, high)
-    if typed == UNKNOWN and first <= unknown_means <= high.day:
-        first = unknown_means
-    return Reading(first, typed)
-
-
-def latest(text: str, field: str, low: Limit, high: Limit) -> Reading:
-    _, last, typed = _span(text, field, low, high)
-    return Reading(last, typed)
+    @classmethod
+    def stored(cls, day: date, typed: str) -> "Span":
+        if typed == UNKNOWN:
+            return cls(date.min, date.max, typed)
+        return cls(*parse_date_range(typed), typed) if typed else cls(day, day)
 
 
-def _span(text: str, field: str, low: Limit, high: Limit) -> tuple[date, date, str]:
+def as_typed(day: date | None, typed: str) -> str:
+    return typed or (show_date(day) if day else "")
+
+
+def read_span(text: str, field: str, low: Limit, high: Limit) -> Span:
+    """The days from `low` to `high` that `text` can mean. It is refused if there are none."""
     text = " ".join(text.split())
     if not text:
         raise Refused("Enter a date, or 'unknown'.", field)
+    if low.day > high.day:
+        raise Refused(f"No day lies between {low} and {high}.", field)
     if text.lower() in _UNKNOWN_SPELLINGS:
-        if low.day > high.day:
-            raise Refused(f"No day lies between {low.what} and {high.what}.", field)
-        return low.day, high.day, UNKNOWN
+        return Span(low.day, high.day, UNKNOWN)
     try:
         first, last = parse_date_range(text)
     except ValueError as error:
         raise Refused(str(error), field) from None
     if last < low.day:
-        raise Refused(f"{text} is before {low.what} ({show_date(low.day)}).", field)
-    if first > high.day or low.day > high.day:
-        raise Refused(f"{text} is after {high.what} ({show_date(high.day)}).", field)
-    return max(first, low.day), min(last, high.day), "" if first == last else text
+        raise Refused(f"{text} is before {low}.", field)
+    if first > high.day:
+        raise Refused(f"{text} is after {high}.", field)
+    return Span(max(first, low.day), min(last, high.day), "" if first == last else text)

@@ -52,11 +52,12 @@ def grades_after(period: GradePeriod, vocabulary: Vocabulary) -> list[tuple[int,
 
 
 def new_event_fields() -> dict[str, forms.Field]:
+    """None is required here: the service asks for what is missing, together with whatever else is wrong."""
     return {
-        "term": term_field(),
+        "term": term_field(missing=None),
         "unlisted": unlisted_field(),
-        "grade": grade_field("Grade", living_grades()),
-        "began": vague_date_field("When did it begin?", "Enter when the event began, or 'unknown'."),
+        "grade": grade_field("Grade", living_grades(), required=False),
+        "began": vague_date_field("When did it begin?", None),
         "ended": vague_date_field("Last day, if it has ended", None, "Leave it empty if it is ongoing."),
         "attribution": attribution_field(),
     }

@@ -6,8 +6,11 @@ from typing import TypeVar
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
+from apps.audit.history import entries_about
+from apps.audit.models import Entry
 from apps.common.forms import Form, VoidForm
 from apps.common.pages import Answers, form_page, posted
+from apps.common.refusals import Refused
 from apps.followup.cases import case_of
 from apps.patients.models import Patient, PatientRecord
 from apps.trials.access import Access
@@ -18,7 +21,12 @@ R = TypeVar("R", bound=PatientRecord)
 
 
 def record_of(patient: Patient, model: type[R], pk: int) -> R:
-    return get_object_or_404(model, patient=patient, pk=pk)
+    """Says so if the record has been voided, as it may have been while its form was open."""
+    found: R = get_object_or_404(model.with_voided, patient=patient, pk=pk)
+    if found.voided:
+        entry = entries_about(found).get(action=Entry.Action.VOID)
+        raise Refused(f"{found.describe()}: voided by {entry.actor_name}. The reason given was: {entry.reason}")
+    return found
 
 
 def pick(given: Answers, *names: str) -> Answers:

@@ -10,7 +10,9 @@ from apps.followup.services import visits
 from apps.patients.access import patient_view
 from apps.patients.models import Patient
 from apps.toxicity.models import AdverseEvent, GradePeriod
+from apps.toxicity.selectors import is_last
 from apps.toxicity.services import corrections, entry
+from apps.toxicity.vague_dates import as_typed
 from apps.trials.access import Access
 from apps.trials.roles import Can
 from apps.trials.selectors import require_version
@@ -82,22 +84,27 @@ def correct_period(request: HttpRequest, access: Access, patient: Patient, perio
     found = record_of(patient, GradePeriod, period)
     initial = {
         "grade": found.grade,
-        "began": corrections.as_typed(found.start, found.start_typed),
-        "ended": corrections.as_typed(found.end, found.end_typed),
+        "began": as_typed(found.start, found.start_typed),
+        "ended": as_typed(found.end, found.end_typed),
     }
+    form = forms.CorrectPeriodForm(posted(request), initial=initial)
+    lead = "For a mistake in the entry. If the event itself has changed, record a visit or update it instead."
+    if not is_last(found):
+        del form.fields["ended"]
+        lead += " This grade lasts until the next one begins, so to move its last day, correct the next one."
 
     def save(given: Answers) -> None:
-        answers = pick(given, "grade", "began", "ended", "reason", "seen")
-        corrections.correct_period(period=found, by=access.user, **answers)
+        answers = pick(given, "grade", "began", "reason", "seen")
+        corrections.correct_period(period=found, ended=given.get("ended", ""), by=access.user, **answers)
 
     return patient_form(
         request,
         access,
         patient,
-        forms.CorrectPeriodForm(posted(request), initial=initial),
+        form,
         save,
         title=f"Correct: {found.describe()}",
-        lead="For a mistake in the entry. If the event itself has changed, record a visit or update it instead.",
+        lead=lead,
         done="The event is corrected.",
         void=access.url("void-period", patient=patient.pk, period=period),
     )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from django.db.models import Q
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from apps.audit.history import changes
@@ -72,12 +72,16 @@ def patient(request: HttpRequest, access: Access, patient: Patient) -> HttpRespo
 
 @patient_view(Can.READ_PATIENTS)
 def history(request: HttpRequest, access: Access, patient: Patient, kind: str = "", record: int = 0) -> HttpResponse:
-    """The whole patient's, or one record's. An event's includes that of its periods."""
+    """The whole patient's, or one record's. An event's includes that of its periods and their rulings."""
     entries = entries_of(patient).order_by("-position")
     if kind:
         about = Q(record_type__endswith=f".{kind}", record_id=record)
+        if not entries.filter(about).exists():
+            raise Http404
         if kind == "adverseevent":
             periods = GradePeriod.with_voided.filter(event_id=record).values("pk")
             about |= Q(record_type=GradePeriod._meta.label_lower, record_id__in=periods)
+            rulings = DltRuling.with_voided.filter(period__in=periods).values("pk")
+            about |= Q(record_type=DltRuling._meta.label_lower, record_id__in=rulings)
         entries = entries.filter(about)
     return render(request, "casebook/history.html", {"patient": patient, "changes": changes(entries), "kind": kind})

@@ -54,8 +54,13 @@ class Migration(migrations.Migration):
                 ("grade", models.PositiveSmallIntegerField()),
                 ("start", models.DateField(verbose_name="first day")),
                 ("start_typed", models.CharField(blank=True, max_length=40, verbose_name="first day as typed")),
+                ("start_after", models.DateField(editable=False, null=True)),
+                ("start_by", models.DateField(editable=False)),
+                ("start_visit", models.BigIntegerField(editable=False, null=True)),
                 ("end", models.DateField(null=True, verbose_name="last day")),
                 ("end_typed", models.CharField(blank=True, max_length=40, verbose_name="last day as typed")),
+                ("end_by", models.DateField(editable=False, null=True)),
+                ("end_visit", models.BigIntegerField(editable=False, null=True)),
                 (
                     "event",
                     models.ForeignKey(

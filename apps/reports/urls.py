@@ -1,5 +1,8 @@
 from django.urls import path
 
-from apps.decisions.views import screens
+from apps.reports import views
 
-urlpatterns = [path("dashboard/", screens.log, name="dashboard")]
+urlpatterns = [
+    path("dashboard/", views.dashboard, name="dashboard"),
+    path("dashboard/<slug:kind>.svg", views.chart, name="dashboard-chart"),
+]

@@ -5,6 +5,7 @@ import urllib.error
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from email.message import Message
 from threading import Barrier
 from urllib.parse import urlencode
 
@@ -15,6 +16,7 @@ from tests.portal.pages import fields_of, text_of
 class Page:
     url: str
     status: int
+    headers: Message
     content: bytes
 
     @property
@@ -38,7 +40,7 @@ class Person:
         except urllib.error.HTTPError as error:
             response = error
         with response:
-            return Page(response.url, response.status, response.read())
+            return Page(response.url, response.status, response.headers, response.read())
 
     def fill(self, url, **typed):
         """Opens a form and types into it. Calling the result presses its button, perhaps at another address."""

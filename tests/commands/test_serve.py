@@ -1,0 +1,122 @@
+import re
+import signal
+import socket
+import stat
+from urllib.parse import urlsplit
+
+import pytest
+
+from tests.commands.support import EMAIL, PASSWORD, assert_refused
+from tests.guards.people import Person
+from tests.servers import clean_environment, free_port, portal, run
+
+pytestmark = pytest.mark.embedded
+
+
+def serve(data, **variables):
+    return run("serve", "--port", 0, "--data", data, env=clean_environment(**variables))
+
+
+def test_the_first_run_prints_its_address_and_a_link_and_nothing_else(first_run):
+    address, _, link = first_run[0].splitlines()
+
+    assert link.startswith(address.removeprefix("Doseline is at ") + "/set-up/")
+
+
+def test_once_there_is_an_administrator_there_is_no_link_and_no_second_server(first_run, data, tmp_path):
+    used_link = urlsplit(first_run[0].split()[-1]).path
+    with portal("serve", tmp_path) as server:
+        assert "set-up" not in server.output
+        assert Person().open(server.address + used_link).status == 404
+        assert_refused(serve(data), "Another Doseline server is using")
+        Person().sign_in(server.address, EMAIL, PASSWORD)
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(30) == 0
+    assert "Traceback" not in server.output
+
+
+def test_a_new_server_has_nothing_of_the_demo_and_keeps_its_secrets(tmp_path):
+    with portal("serve", tmp_path, env=clean_environment(DOSELINE_DEMO="1")) as server:
+        visitor, sign_in = Person(), f"{server.address}/sign-in/"
+        assert "demo" not in visitor.open(sign_in).text.lower()
+        assert visitor.open(f"{server.address}/demo/sign-in/nurse/").status == 404
+        assert "is not right" in visitor.fill(sign_in, username="nurse@demo.invalid", password="doseline-demo")().text
+
+        folder = tmp_path / "data"
+        files = [folder, *folder.glob("*.key"), *folder.glob("doseline.sqlite3*")]
+        assert {"secret.key", "audit.key", "doseline.sqlite3", "doseline.sqlite3-wal"} <= {file.name for file in files}
+        assert [file.name for file in files if stat.S_IMODE(file.stat().st_mode) & 0o077] == []
+
+        link = re.search(r"http\S+/set-up/(\S+)/", server.output)
+        assert Person().open(link[0], {"name": "No cookie"}).status == 403
+        assert "/set-up/[hidden]/" in server.output
+        assert server.output.count(link[1]) == 1  # the greeting
+
+
+def test_a_busy_port_is_refused(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        for command in ("serve", "demo"):
+            assert_refused(run(command, "--port", port, "--data", tmp_path / "data"), f"port {port}")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_lost_audit_key_is_refused_and_not_replaced(data):
+    (data / "audit.key").unlink()
+
+    assert_refused(serve(data), f"Restore {data / 'audit.key'}")
+    assert not (data / "audit.key").exists()
+
+
+def test_a_wrong_audit_key_is_refused(data):
+    assert_refused(serve(data, DOSELINE_AUDIT_KEY="k" * 40), "The audit key is not the one")
+
+
+def test_a_damaged_database_is_refused(data):
+    (data / "doseline.sqlite3").write_text("not a database " * 100)
+
+    assert_refused(serve(data), "The database cannot be opened")
+
+
+@pytest.mark.parametrize(
+    ("variable", "value"),
+    [
+        ("DOSELINE_URL", "trials.example.org"),
+        ("DOSELINE_URL", "https://example.org/trials"),
+        ("DOSELINE_SWEEP_SECONDS", "often"),
+        ("DOSELINE_SECRET_KEY", "hunter2"),
+        ("DATABASE_URL", "postgresql://doseline:hunter2/x@127.0.0.1/doseline"),
+        ("REDIS_URL", "hunter2"),
+    ],
+)
+def test_a_bad_variable_is_named_and_not_quoted(tmp_path, variable, value):
+    result = serve(tmp_path, **{variable: value})
+
+    assert_refused(result, variable)
+    assert "hunter2" not in result.stderr
+
+
+def test_on_every_address_it_says_what_to_set(data, tmp_path):
+    with portal("serve", tmp_path, options=["--host", "0.0.0.0"]) as server:
+        assert "until you set DOSELINE_URL" in server.output
+        assert Person(Host="ward.example.org").open(f"{server.address}/sign-in/").status == 400
+        assert "DOSELINE_HOSTS does not list" in server.output
+        assert "Traceback" not in server.output
+
+
+def test_it_answers_to_its_listed_names_and_to_a_proxy_that_ends_https(data, tmp_path):
+    env = clean_environment(DOSELINE_URL="https://trials.example.org", DOSELINE_HOSTS="a.example.org,b.example.org")
+    port = free_port()
+    with portal("serve", tmp_path, env=env, port=port, healthy=False) as server:
+        assert server.address == "https://trials.example.org"
+        sign_in = f"http://127.0.0.1:{port}/sign-in/"
+        assert Person(Host="b.example.org").open(sign_in).status == 200
+        cookie = Person(Host="trials.example.org").open(sign_in).headers["Set-Cookie"]
+        assert "Secure" in cookie
+
+        def answer_to_a_form_from(origin):
+            proxy = Person(Host="trials.example.org", Origin=origin, Cookie=cookie.partition(";")[0])
+            return proxy.fill(sign_in, username=EMAIL, password="a wrong one")().status
+
+        assert answer_to_a_form_from("https://trials.example.org") == 200
+        assert answer_to_a_form_from("https://elsewhere.example.org") == 403

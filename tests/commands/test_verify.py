@@ -1,0 +1,71 @@
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from tests.commands.support import assert_refused
+from tests.servers import clean_environment, portal, run
+
+pytestmark = pytest.mark.embedded
+
+
+@pytest.fixture(scope="module")
+def played(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("played")
+    with portal("demo", folder):
+        pass
+    return folder / "data"
+
+
+@pytest.fixture
+def trial(played, tmp_path):
+    return shutil.copytree(played, tmp_path / "trial")
+
+
+def database_in(folder):
+    return closing(sqlite3.connect(folder / "doseline.sqlite3", isolation_level=None))
+
+
+def test_it_passes_an_untouched_trial_without_taking_the_write_lock(trial):
+    with database_in(trial) as server:
+        server.execute("BEGIN IMMEDIATE")
+        result = run("verify", "--data", trial)
+
+    assert (result.returncode, result.stderr) == (0, "")
+    assert "all is in order" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("tampering", "named"),
+    [
+        ("UPDATE toxicity_gradeperiod SET grade = grade % 4 + 1 WHERE id = 1", "gradeperiod 1 differs from its trail"),
+        (
+            "DROP TRIGGER audit_entry_no_update; UPDATE audit_entry SET actor_name = 'X' WHERE position = 30",
+            "HN-PROTON: entry 30",
+        ),
+    ],
+    ids=["record", "entry"],
+)
+def test_it_names_what_was_altered(trial, tampering, named):
+    with database_in(trial) as database:
+        database.executescript(tampering)
+
+    result = run("verify", "--data", trial)
+
+    assert result.returncode == 1
+    assert named in result.stdout
+
+
+def test_with_another_key_it_fails_and_suggests_the_cause(trial):
+    result = run("verify", "--data", trial, env=clean_environment(DOSELINE_AUDIT_KEY="k" * 40))
+
+    assert result.returncode == 1
+    assert "The audit key is not the one" in result.stderr
+
+
+def test_it_refuses_a_folder_with_no_database_or_an_empty_one(trial, tmp_path):
+    assert_refused(run("verify", "--data", tmp_path / "typo"), "holds no Doseline database")
+    for file in trial.glob("doseline.sqlite3*"):
+        file.write_bytes(b"")
+    assert_refused(run("verify", "--data", trial), "is not set up")

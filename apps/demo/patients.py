@@ -51,7 +51,7 @@ COHORTS = (
         ),
     ),
     (
-        Story("007", 0, 262, (_mucositis(3, 62), _dermatitis(2), Course("Dry mouth", {-16: 2}))),
+        Story("007", 0, 262, (_mucositis(3, 62), _dermatitis(2), Course("Dry mouth", {-16: 2, 112: 3, 165: 2}))),
         # The closing assessment is overdue, and is what the visitor records.
         Story("008", 0, 243, (_mucositis(3, 58), Course("Dry mouth", {-12: 2, 130: 1})), (-25, 0, 42, 98, 140)),
         Story("009", 1, 196, (_mucositis(3, 75), _dermatitis(3), Course("Dysgeusia", {-19: 2})), (-25, 0, 42, 98, 135)),

@@ -21,8 +21,8 @@ def test_from_a_dlt_to_a_signed_dose_an_enrolment_and_the_dashboard(as_role):
 
     expect(heading(statistician)).to_have_text("Stay at Level 3 for the next cohort.")
     assert statistician.evaluate("window.neverReloaded")
-    expect(statistician.get_by_text("3 patients treated, 1 with a DLT and 1 pending")).to_be_visible()
-    expect(statistician.locator("tr.marked")).to_contain_text(re.compile(r"3\s*1\s*≤ 1\s*Yes"))
+    expect(statistician.get_by_text("3 patients treated, 2 with a DLT and 1 pending")).to_be_visible()
+    expect(statistician.locator("tr.marked")).to_contain_text(re.compile(r"3\s*2\s*1\s*STFT ≥ 0.99\s*STFT < 0.99"))
     follow(nurse, "Today")
     expect(heading(nurse)).to_have_text("No dose is approved yet")
 

@@ -1,6 +1,4 @@
 # Copy .env.example to .env and fill it in. docs/operations.md explains the rest.
-name: doseline
-
 x-doseline: &doseline
   build: .
   init: true

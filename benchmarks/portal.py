@@ -18,8 +18,9 @@ SAVES = 15
 
 
 def seconds_to_healthy(folder: Path, bytecode: Path) -> float:
+    env = clean_environment(PYTHONPYCACHEPREFIX=str(bytecode), PYTHONDONTWRITEBYTECODE="")
     began = time.perf_counter()
-    with portal("demo", folder, env=clean_environment(PYTHONPYCACHEPREFIX=str(bytecode)), data=None):
+    with portal("demo", folder, env=env, data=None):
         return time.perf_counter() - began
 
 

@@ -35,8 +35,8 @@ def check_grades_exist(term: Term, grades: Iterable[int], field: str = "grade") 
             raise Refused(f"{term.name} has no grade {grade}. It has grade {listed(term.grades, 'or')}.", field)
 
 
-def checked_grade(term: Term, grade: int | None) -> int:
-    if grade is None:
+def checked_grade(term: Term, grade: int) -> int:
+    if not grade:
         raise Refused("Choose the grade.", "grade")
     if grade == FATAL:
         raise Refused("Grade 5 is death. Use 'Record death' on the patient's page.", "grade")

@@ -63,6 +63,10 @@ def new_event_fields() -> dict[str, forms.Field]:
     }
 
 
+def new_event(answers: dict[str, Any]) -> NewEvent:
+    return NewEvent(**answers | {"grade": answers["grade"] or 0})
+
+
 class EventForm(Form):
     def __init__(self, data: Any, *, leave_out: tuple[str, ...] = ()) -> None:
         super().__init__(data)
@@ -70,7 +74,7 @@ class EventForm(Form):
         self.fields.update(self.asked)
 
     def event(self) -> NewEvent:
-        return NewEvent(**{name: self.cleaned_data[name] for name in self.asked})
+        return new_event({name: self.cleaned_data[name] for name in self.asked})
 
 
 class GradeChangeForm(RevisedForm):

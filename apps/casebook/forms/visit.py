@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from apps.casebook.forms.events import grade_field, grades_after, new_event_fields, vague_date_field
+from apps.casebook.forms.events import grade_field, grades_after, new_event, new_event_fields, vague_date_field
 from apps.common.forms import DayField, Form, RevisedForm, reason, text
 from apps.followup.services.visits import GradeToday
 from apps.toxicity.models import GradePeriod
@@ -61,7 +61,7 @@ class VisitForm(RevisedForm):
 
     def new_events(self) -> dict[int, NewEvent]:
         given = self.cleaned_data
-        return {row: NewEvent(**{name: given[f"new-{row}-{name}"] for name in _NAMES}) for row in self.rows}
+        return {row: new_event({name: given[f"new-{row}-{name}"] for name in _NAMES}) for row in self.rows}
 
 
 def _add_row(form: Form, row: object) -> None:

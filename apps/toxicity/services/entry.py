@@ -26,7 +26,7 @@ class NewEvent:
     """`began` and `ended` are as typed: a day, a month, a year or "unknown". An empty `ended` means ongoing."""
 
     term: str
-    grade: int | None
+    grade: int
     began: str
     ended: str = ""
     attribution: str = ""
@@ -135,8 +135,6 @@ def _soonest_change(period: GradePeriod, grade: int, seen: date | None, report: 
     low = max(Limit(period.start, f"grade {period.grade} began"), policies.enrolment_of(period.patient))
     if period.rulings.exists():
         seen = seen or last_visit(period.patient, report.on - DAY if report.visit else report.on)
-    elif period.start_visit and period.start_by == report.on:
-        return low  # today's visit form took one change, and this is the next in the same account
     if grade > period.grade or seen is None or seen < period.start:
         return low
     if seen >= report.until.day:

@@ -16,9 +16,14 @@ def _password(label: str, missing: str, autocomplete: str, hint: str = "") -> fo
     )
 
 
+class _EmailField(forms.EmailField):
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").lower()  # before its length is checked, which this can add to
+
+
 def _email() -> forms.EmailField:
     messages = {"required": "Enter an e-mail address.", "invalid": "Enter an e-mail address, like name@example.org."}
-    return forms.EmailField(label="E-mail address", max_length=254, error_messages=messages)
+    return _EmailField(label="E-mail address", max_length=254, error_messages=messages)
 
 
 class SignInForm(AuthenticationForm):
@@ -32,6 +37,7 @@ class SigningForm(Form):
     """Asks for the password last, and gives the view a `signer` once it is right."""
 
     password = _password("Your password", "Enter your password to sign.", "off", "It is your electronic signature.")
+    wrong_password = ""  # in place of the refusal's own words
 
     def __init__(self, data: Any, user: User, **kwargs: Any) -> None:
         super().__init__(data, **kwargs)
@@ -43,7 +49,7 @@ class SigningForm(Form):
             try:
                 self.cleaned_data["signer"] = identify(self.user, password)
             except Refused as refusal:
-                self.refuse(refusal)
+                self.add_error("password", self.wrong_password or str(refusal))
         return self.cleaned_data
 
 
@@ -60,6 +66,7 @@ class NewPasswordForm(Form):
 
 class ChangePasswordForm(SigningForm, NewPasswordForm):
     password = _password("Current password", "Enter your current password.", "current-password")
+    wrong_password = "That is not your current password."
 
 
 class PersonForm(Form):

@@ -57,6 +57,8 @@ def invite_again(*, user: User, by: User) -> str:
         user.refresh_from_db()
         if user.has_usable_password():  # a new link would let the administrator sign as this person
             raise Refused(f"{user} has already chosen a password.")
+        if not user.is_active:
+            raise Refused(f"The account of {user} is deactivated. Reactivate it first.")
         _note(user, by, invitation="sent again")
         return _new_token(user)
 
@@ -81,9 +83,11 @@ def change_password(*, signer: Signer[User], password: str) -> None:
 def set_active(*, user: User, active: bool, by: User) -> None:
     with audited.locked(Trail.ACCOUNTS):
         require_administrator(by)
+        user.refresh_from_db()
+        if user.is_active == active:
+            raise Refused(f"The account of {user} is already {'active' if active else 'deactivated'}.")
         if user.pk == by.pk:
             raise Refused("You cannot deactivate your own account.")
-        user.refresh_from_db()
         old = {"is_active": user.is_active}
         user.is_active = active
         user.save(update_fields=["is_active"])

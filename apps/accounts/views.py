@@ -10,6 +10,7 @@ from apps.accounts.access import administrator_view, user_of
 from apps.accounts.models import User
 from apps.common.forms import Form
 from apps.common.pages import Answers, form_page, posted
+from apps.common.refusals import Refused
 
 
 def _dead_link(request: HttpRequest) -> HttpResponse:
@@ -39,6 +40,9 @@ def accept(request: HttpRequest, token: str) -> HttpResponse:
     invitation = services.find_invitation(token)
     if invitation is None or (user := invitation.user) is None:
         return _dead_link(request)
+
+    if request.user.is_authenticated:  # most often the administrator, who must not choose this person's password
+        raise Refused(f"This link is for {user}, and you are signed in as {request.user}. Only {user} may use it.")
 
     def save(given: Answers) -> str:
         login(request, services.accept_invitation(user=user, token=token, password=given["new_password"]))

@@ -35,7 +35,7 @@ class Access:
     def sites(self, right: Can) -> list[Site]:
         return [site for site in self.trial.sites.all() if self.can(right, site)]
 
-    def url(self, name: str, **kwargs: object) -> str:
+    def url(self, name: str, /, **kwargs: object) -> str:
         return reverse(name, kwargs={"trial": self.trial.slug, **kwargs})
 
     @property

@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import UploadedFile
 from apps.accounts.forms import SigningForm
 from apps.accounts.models import User
 from apps.common.forms import DayField, Form, RevisedForm, radios, reason, set_choices, text
+from apps.common.refusals import Refused
 from apps.trials.models import Trial
 from apps.trials.roles import Role
 from apps.trials.services.protocols import ProtocolFiles
@@ -38,6 +39,8 @@ class ProtocolFilesField(forms.Field):
             return None
         if any((file.size or 0) > _LARGEST_FILE for file in value):
             raise forms.ValidationError("A protocol file or table can be at most 1 MB.")
+        if len({file.name for file in value}) < len(value):
+            raise forms.ValidationError("Two of the files have the same name. Choose one of them.")
         try:
             texts = {str(file.name): decode(file.read(), str(file.name)) for file in value}
         except InputError as error:
@@ -45,7 +48,12 @@ class ProtocolFilesField(forms.Field):
         names = [name for name in texts if name.lower().endswith((".yaml", ".yml"))]
         if len(names) != 1:
             raise forms.ValidationError("Choose exactly one file whose name ends in .yaml.")
-        return ProtocolFiles(texts.pop(names[0]), texts, names[0])
+        files = ProtocolFiles(texts.pop(names[0]), texts, names[0])
+        try:
+            files.checked()  # here, because saving happens in a transaction that would hold up every other trial
+        except Refused as refusal:
+            raise forms.ValidationError([message for _, message in refusal.faults]) from None
+        return files
 
 
 class NewTrialForm(Form):

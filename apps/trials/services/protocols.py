@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 from apps.accounts.models import User
 from apps.audit import audited
@@ -33,6 +34,10 @@ class ProtocolFiles:
         return cls(*read_protocol_files(EXAMPLES[name]))
 
     def checked(self) -> Protocol:
+        return self._checked
+
+    @cached_property
+    def _checked(self) -> Protocol:
         try:
             protocol = parse_protocol(self.source, self.name, self.attachments)
         except InputError as error:
@@ -77,10 +82,9 @@ def sign_version(*, version: ProtocolVersion, effective_on: date, signer: Signer
         version = audited.reread(version)
         if version.signature:
             raise Refused(f"{version.signature.name} has already signed this version.")
-        if last := signed_versions(trial).last():
-            earliest = max(trial.today(), last.effective_on or date.min)
-            if effective_on < earliest:
-                raise Refused(f"An amendment cannot take effect before {show_date(earliest)}.", "effective_on")
+        # It may come before a version that is not yet in force, so that a mistaken date cannot hold up the trial.
+        if signed_versions(trial).exists() and effective_on < (today := trial.today()):
+            raise Refused(f"An amendment cannot take effect before {show_date(today)}.", "effective_on")
         version.effective_on = effective_on
         meaning = f"Approves protocol version {version.number}, to take effect on {show_date(effective_on)}"
         signature = sign(trial.pk, signer, meaning=meaning, digest=version.digest)

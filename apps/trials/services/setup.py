@@ -3,7 +3,6 @@
 from functools import cache
 from zoneinfo import available_timezones
 
-from django.db import transaction
 from django.utils.text import slugify
 
 from apps.accounts.models import User
@@ -20,10 +19,9 @@ from doseline.wording import did_you_mean
 
 @cache
 def time_zones() -> list[str]:
-    return sorted(available_timezones())
+    return sorted(available_timezones() - {"localtime", "Factory"})  # these are no place
 
 
-@transaction.atomic
 def create_trial(*, files: ProtocolFiles, first_site: str, code: str = "", by: User) -> Trial:
     """The protocol becomes the draft of version 1. `code` defaults to its `id`."""
     protocol = files.checked()

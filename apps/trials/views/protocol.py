@@ -6,6 +6,7 @@ from django.utils.http import content_disposition_header
 
 from apps.accounts.forms import SigningForm
 from apps.common.pages import Answers, form_page, posted
+from apps.common.refusals import Refused
 from apps.trials import forms
 from apps.trials.access import Access, trial_view
 from apps.trials.models import ProtocolVersion
@@ -19,14 +20,17 @@ from doseline.protocol.checks import check_protocol
 
 
 def _version(access: Access, version: int) -> ProtocolVersion:
-    return get_object_or_404(ProtocolVersion, trial=access.trial, pk=version)
+    found: ProtocolVersion = get_object_or_404(ProtocolVersion.with_voided, trial=access.trial, pk=version)
+    if found.voided:
+        raise Refused(f"This draft of version {found.number} has been replaced. Read the new one under Protocol.")
+    return found
 
 
 @trial_view(Can.READ_TRIAL)
 def protocol(request: HttpRequest, access: Access, version: int | None = None) -> HttpResponse:
     versions = list(ProtocolVersion.objects.filter(trial=access.trial).select_related("signature", "cosignature"))
     in_force = version_in_force(access.trial)
-    shown = _version(access, version) if version else in_force or versions[0]
+    shown = _version(access, version) if version is not None else in_force or versions[0]
     context = {
         "version": shown,
         "versions": versions,

@@ -64,7 +64,8 @@ def new_event_fields() -> dict[str, forms.Field]:
 
 
 def new_event(answers: dict[str, Any]) -> NewEvent:
-    return NewEvent(**answers | {"grade": answers["grade"] or 0})
+    answers = answers | {"grade": answers["grade"] or 0}
+    return NewEvent(**answers)
 
 
 class EventForm(Form):

@@ -7,6 +7,7 @@ from functools import cached_property
 from apps.audit.models import Trail
 from apps.decisions.basis import Basis, basis_of
 from apps.decisions.models import BoardReview, SafetyAnswer
+from apps.decisions.selectors import standing_answers
 from apps.followup.cases import Case, cases_of
 from apps.patients.models import Patient
 from apps.toxicity.models import GradePeriod
@@ -74,6 +75,6 @@ def read_live(trial: Trial) -> Live:
         as_of=as_of,
         version=version,
         cases=cases_of(Patient.objects.filter(trial=trial), version.protocol, as_of),
-        answers=list(SafetyAnswer.objects.filter(patient__trial=trial)),
+        answers=list(standing_answers().filter(patient__trial=trial)),
         board=BoardReview.objects.filter(trial=trial).select_related("signature").last(),
     )

@@ -129,11 +129,17 @@ class SafetyAnswer(PatientRecord):
     """A safety rule was answered: by an enrolment below the doses that it left, or by a review of the DSMB."""
 
     period = models.ForeignKey(GradePeriod, models.PROTECT, related_name="+")
+    term = models.CharField(max_length=200, editable=False)  # as it was answered
+    grade = models.PositiveSmallIntegerField(editable=False)
     assignment = models.ForeignKey(Assignment, models.PROTECT, null=True, related_name="safety_answers")
     review = models.ForeignKey(BoardReview, models.PROTECT, null=True, related_name="safety_answers")
     lowest_left = models.PositiveIntegerField(null=True, editable=False)
     highest_left = models.PositiveIntegerField(null=True, editable=False)
 
+    @classmethod
+    def to(cls, period: GradePeriod, **how: object) -> "SafetyAnswer":
+        return cls(patient=period.patient, period=period, term=period.event.term, grade=period.grade, **how)
+
     def describe(self) -> str:
         how = "an enrolment at a lower dose" if self.assignment_id else "the DSMB's review"
-        return f"Safety rule on {self.period.event.term} answered by {how}"
+        return f"Safety rule on {self.term} answered by {how}"

@@ -1,7 +1,7 @@
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from apps.decisions.basis import Basis, differences
-from apps.decisions.models import BoardReview, Decision, Evaluation
+from apps.decisions.models import BoardReview, Decision, Evaluation, SafetyAnswer
 from apps.trials.models import Trial
 from doseline.designs import ENGINE_VERSION
 
@@ -17,6 +17,11 @@ def last_decision(trial: Trial) -> Decision | None:
 
 def reviews_of(trial: Trial) -> QuerySet[BoardReview]:
     return BoardReview.objects.filter(trial=trial).select_related("signature")
+
+
+def standing_answers() -> QuerySet[SafetyAnswer]:
+    """An answer does not cover an event that has since been corrected to another term or a worse grade."""
+    return SafetyAnswer.objects.filter(term=F("period__event__term"), grade__gte=F("period__grade"))
 
 
 def is_current(evaluation: Evaluation | None, trial: Trial) -> bool:

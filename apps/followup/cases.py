@@ -14,6 +14,7 @@ from apps.toxicity.models import DltRuling, GradePeriod
 from apps.trials.selectors import require_version
 from doseline.clinical import facts
 from doseline.clinical.dlt import Outcome, Status, dlt_periods, outcome_of
+from doseline.clinical.periods import emergent
 from doseline.designs import ladder_of
 from doseline.protocol.schema import Attribution, Protocol
 
@@ -103,6 +104,16 @@ class Case:
         if any(ruling and ruling.counts for ruling in rulings):
             return []
         return [period for period in self.dlt_periods if period.pk not in self.dlt_rulings]
+
+    @property
+    def listed_and_ongoing(self) -> list[GradePeriod]:
+        """The ongoing periods that have a DLT's term and grade, in the window or not."""
+        refs = {
+            period.ref
+            for period in emergent(self.facts())
+            if any(listed.matches(period.term, period.grade, period.attribution) for listed in self.protocol.dlt.events)
+        }
+        return [period for period in self.periods if period.pk in refs and period.end is None]
 
     @property
     def left_while_pending(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from difflib import get_close_matches
 
 from apps.common.refusals import Refused
 from apps.patients.models import Patient
@@ -13,16 +14,25 @@ from doseline.dates import DAY
 from doseline.terms import FATAL, Term, term_key
 from doseline.wording import listed
 
+_A_SLIP = 0.88  # about one wrong letter in nine
+
 
 def find_term(patient: Patient, text: str, *, unlisted: bool = False) -> Term:
     """A misspelt term could hide a DLT, so one that is not on the list is taken only when `unlisted` says so."""
-    vocabulary = require_version(patient.trial).protocol.vocabulary
+    protocol = require_version(patient.trial).protocol
+    vocabulary = protocol.vocabulary
     text = " ".join(text.split())
     if not text:
         raise Refused("Enter the event's term.", "term")
     if term := vocabulary.find(text):
         return term
     if unlisted:
+        if slip := get_close_matches(text.casefold(), [term.casefold() for term in protocol.rule_terms], 1, _A_SLIP):
+            raise Refused(
+                f"'{text}' is too like '{slip[0]}', which the protocol's rules depend on. "
+                "Choose that term, or describe the event in other words.",
+                "term",
+            )
         return Term(text)
     near = vocabulary.nearest(text)
     hint = f" Did you mean {listed(near, 'or')}?" if near else ""

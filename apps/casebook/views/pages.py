@@ -8,7 +8,7 @@ from django.shortcuts import render
 
 from apps.audit.history import changes
 from apps.casebook.timeline import Timeline
-from apps.decisions.models import SafetyAnswer
+from apps.decisions.selectors import standing_answers
 from apps.followup.cases import Case, case_of, cases_of
 from apps.patients.access import entries_of, patient_view, patients_of
 from apps.patients.models import Patient
@@ -55,7 +55,7 @@ def patients(request: HttpRequest, access: Access) -> HttpResponse:
 @patient_view(Can.READ_PATIENTS)
 def patient(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
     case = case_of(patient)
-    handled = set(SafetyAnswer.objects.filter(patient=patient).values_list("period", flat=True))
+    handled = set(standing_answers().filter(patient=patient).values_list("period", flat=True))
     context = {
         "patient": patient,
         "case": case,

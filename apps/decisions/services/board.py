@@ -35,5 +35,5 @@ def record_review(
         review = audited.create(BoardReview(trial=trial, verdict=verdict, reason=reason, signature=signature), by=by)
         if basis.safety == live.basis.safety:
             for period in periods_for_review(live):
-                audited.create(SafetyAnswer(patient=period.patient, period=period, review=review), by=by)
+                audited.create(SafetyAnswer.to(period, review=review), by=by)
         return review

@@ -14,6 +14,7 @@ from apps.followup.recorded_dates import recorded_dates
 from apps.patients.access import changing
 from apps.patients.models import Patient
 from apps.patients.policies import check_not_in_future, check_number_is_free
+from apps.toxicity.services.following import follow_enrolment
 from apps.trials.access import require
 from apps.trials.models import Site
 from apps.trials.roles import Can
@@ -75,9 +76,8 @@ def _answer_safety_rules(live: Live, assignment: Assignment, by: User) -> None:
     if advice.next_dose is None or assignment.places.dose > advice.next_dose:
         return
     for period in live.unanswered_periods():
-        answer = SafetyAnswer(
-            patient=period.patient,
-            period=period,
+        answer = SafetyAnswer.to(
+            period,
             assignment=assignment,
             lowest_left=advice.next_dose + 1,
             highest_left=max(case.dose for case in live.cases),
@@ -112,6 +112,7 @@ def correct_enrolment(
                 if first <= recorded.day <= last - DAY:
                     raise Refused(f"The date of enrolment cannot move past {recorded}.", "on")
         audited.correct(patient, number=number, initials=initials, enrolled_on=on, reason=reason, by=by)
+        follow_enrolment(patient=patient, reason=reason, by=by)
 
 
 def void_enrolment(*, patient: Patient, reason: str, seen: int, by: User) -> None:

@@ -23,9 +23,9 @@ def why_frozen(live: Live, places: Places) -> str | None:
         return f"{live.board_blocks.summary}."
     if places.dose in advice.eliminated:
         return f"{live.design.label(places.dose)} has been eliminated."
-    known = {(event.ref, event.rule) for event in decision.recommendation.safety}
+    known = {(event.ref, event.rule, event.term, event.grade) for event in decision.recommendation.safety}
     for event in advice.safety:
-        if (event.ref, event.rule) not in known:
+        if (event.ref, event.rule, event.term, event.grade) not in known:
             return f"{event}."
     if advice.next_dose is None:
         return f"The protocol now says: {advice.summary}"

@@ -1,4 +1,4 @@
-"""Keeps adverse events in step with the visits and the death that their dates were read against."""
+"""Keeps adverse events in step with the enrolment, visits and death that their dates were read against."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -60,6 +60,13 @@ def follow_death(*, patient: Patient, on: date | None, reason: str, by: User) ->
             elif on != fatal.start:
                 audited.update(fatal, start=on, start_by=on, end=on, reason=reason, by=by)
                 lapse_ruling(fatal, by)
+        for periods in _events_of(patient):
+            save_periods(patient, periods, reason=reason, field="on", by=by)
+
+
+def follow_enrolment(*, patient: Patient, reason: str, by: User) -> None:
+    """After the date of enrolment has been corrected: an unknown onset can be as early as that."""
+    with changing(patient, by) as patient:
         for periods in _events_of(patient):
             save_periods(patient, periods, reason=reason, field="on", by=by)
 

@@ -11,7 +11,7 @@ from apps.followup.models import ExitRuling
 from apps.followup.services.leaving import record_withdrawal
 from apps.followup.services.rulings import rule_on_exit
 from apps.patients.models import Patient
-from apps.toxicity.services.corrections import void_period
+from apps.toxicity.services.corrections import correct_period, void_period
 from apps.trials.services.setup import add_site
 from tests.portal.pages import heading_of, submit, text_of, url
 from tests.world import World, day, example
@@ -132,6 +132,25 @@ def test_an_enrolment_at_the_lower_dose_answers_the_safety_rule_and_the_cohort_f
     world.enrol()
     assert (world.advice.unhandled, world.advice.action, world.places.state) == ((), "fill", "open")
     assert [world.enrol().assignments.get().places.dose for _ in range(2)] == [1, 1]
+
+
+def test_an_answered_event_that_is_corrected_to_a_worse_grade_must_be_answered_again(world):
+    period = world.report(world.cohort()[0], "Myelitis", 3)
+    world.cohort(size=1)
+    correct_period(
+        period=period, grade=4, began="2025-01-01", ended="", reason="Misread", seen=world.revision, by=world.nurse
+    )
+    assert len(world.advice.unhandled) == 1
+    assert_frozen(world, "Myelitis, grade 4")
+
+
+def test_an_unknown_onset_follows_an_enrolment_that_is_corrected_to_an_earlier_day(world):
+    world.go("2025-01-10")
+    (patient,) = world.cohort(size=1)
+    world.report(patient, "Aspiration", 4, "unknown")
+    given = {"number": "001", "initials": "", "reason": "Typing error", "seen": world.revision}
+    correct_enrolment(patient=patient, on=day("2025-01-05"), by=world.nurse, **given)
+    assert patient.gradeperiods.get().start == day("2025-01-05")
 
 
 def test_an_enrolment_above_the_lower_dose_answers_nothing(world):

@@ -4,13 +4,28 @@ from django.urls import include, path
 from apps.decisions.health import healthz
 from apps.worklist.views import home
 
-_IN_A_TRIAL = [path("", include(f"apps.{app}.urls")) for app in ("worklist", "casebook", "decisions", "reports")]
+_TRIAL_APPS = (
+    "worklist",
+    "screening",
+    "casebook",
+    "crf",
+    "schedule",
+    "expedited",
+    "radiotherapy",
+    "queries",
+    "deviations",
+    "decisions",
+    "amendments",
+    "reports",
+)
+_IN_A_TRIAL = [path("", include(f"apps.{app}.urls")) for app in _TRIAL_APPS]
 
 urlpatterns = [
     path("", home, name="home"),
     path("healthz", healthz),
     path("", include("apps.accounts.urls")),
     path("", include("apps.trials.urls")),
+    path("", include("apps.scales.urls")),
     path("trials/<slug:trial>/", include(_IN_A_TRIAL)),
 ]
 if settings.DEMO:

@@ -6,8 +6,9 @@ from doseline.clinical.safety import SafetyEvent
 from doseline.designs import recommend
 from doseline.designs.recommendation import Action, DoseCounts, Recommendation, Wait
 from doseline.errors import InputError, Problem
+from doseline.protocol.base import Attribution
 from doseline.protocol.loading import load_protocol
-from doseline.protocol.schema import Attribution, Protocol
+from doseline.protocol.schema import Protocol
 
 __all__ = [
     "Action",

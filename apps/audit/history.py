@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django.apps import apps
 from django.db import models
 
-from apps.audit.models import Entry, Record
+from apps.audit.models import Entry, Part, Record
 from apps.common.refusals import Outdated
 from doseline.dates import show_date
+
+BLANK = "blank"
 
 
 @dataclass(frozen=True)
@@ -60,26 +62,41 @@ def require_unchanged(entries: models.QuerySet[Entry], seen: int) -> None:
         )
 
 
+def entered_fields(record: Record) -> list["models.Field[Any, Any]"]:
+    """The fields that a person fills in."""
+    fields = record._meta.concrete_fields
+    return [f for f in fields if f.editable and not (f.is_relation or f.primary_key or f.name == "voided")]
+
+
+def parts_of(record: Record, field: "models.Field[Any, Any]", value: Any) -> list[Part]:
+    """`value` is as the trail holds it. A blank has the text `blank`, or is left out."""
+    if isinstance(field, models.JSONField):
+        return [part._replace(key=f"{field.name}.{part.key}") for part in record.parts(field.name, value)]
+    label = str(field.verbose_name)
+    return [Part(field.name, label[0].upper() + label[1:], _shown(field, value))]
+
+
 def _change(entry: Entry, record: Record) -> Change:
-    is_new = entry.action == Entry.Action.CREATE
-    fields = [
-        FieldChange(
-            label=str(field.verbose_name)[0].upper() + str(field.verbose_name)[1:],
-            old=None if is_new else _shown(field, entry.old[field.name]),
-            new=_shown(field, entry.new[field.name]),
-        )
-        for field in record._meta.concrete_fields
-        if field.name in entry.new and field.editable and not field.is_relation and field.name != "voided"
-        if not (is_new and entry.new[field.name] in (None, ""))
-    ]
-    return Change(entry, record.describe(), tuple(fields))
+    def parts(values: dict[str, Any]) -> dict[str, Part]:
+        fields = (field for field in entered_fields(record) if field.name in values)
+        return {part.key: part for field in fields for part in parts_of(record, field, values[field.name])}
+
+    old, new, found = parts(entry.old), parts(entry.new), []
+    for key, part in (new | old | new).items():
+        before, after = (side[key].text if key in side else BLANK for side in (old, new))
+        if before != after:
+            found.append(FieldChange(part.label, None if entry.action == Entry.Action.CREATE else before, after))
+    return Change(entry, record.describe(), tuple(found))
 
 
 def _shown(field: "models.Field[Any, Any]", value: Any) -> str:
     if value in (None, ""):
-        return "blank"
+        return BLANK
     if field.choices:
         return str(dict(field.flatchoices).get(value, value))
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return show_date(date.fromisoformat(value[:10])) if isinstance(field, models.DateField) else str(value)
+    if isinstance(field, models.DateTimeField):
+        instant = datetime.fromisoformat(value)
+        return f"{show_date(instant)}, {instant:%H:%M %Z}"
+    return show_date(date.fromisoformat(value)) if isinstance(field, models.DateField) else str(value)

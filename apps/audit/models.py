@@ -1,4 +1,4 @@
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 from django.conf import settings
 from django.db import models
@@ -48,6 +48,14 @@ class Live(models.Manager[M]):
         return super().get_queryset().filter(voided=False)
 
 
+class Part(NamedTuple):
+    """One answer among several that a JSON field holds."""
+
+    key: str
+    label: str
+    text: str
+
+
 class Record(models.Model):
     """Trial data. Only `apps.audit.audited` can write it, and a wrong one is voided, never deleted."""
 
@@ -65,6 +73,10 @@ class Record(models.Model):
 
     def describe(self) -> str:
         return str(self._meta.verbose_name).capitalize()
+
+    def parts(self, field: str, value: Any) -> list[Part]:
+        """A value of an editable JSON field, in words, for the history and for queries."""
+        raise NotImplementedError
 
 
 class Signature(Record):

@@ -19,6 +19,10 @@ def posted(request: HttpRequest) -> Any:
     return request.POST if request.method == "POST" else None
 
 
+def pick(given: Answers, *names: str) -> Answers:
+    return {name: given[name] for name in names}
+
+
 def form_page(
     request: HttpRequest,
     form: Form,

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 TREATMENT_DAYS = 46
 ENROLMENT = -51
+_EARLY_VISITS = (-39, -32, -25, -18, -11, -4, 42, 98)
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,14 @@ class Story:
     site: int
     enrolled_days_ago: int
     events: tuple[Course, ...]
-    visits: tuple[int, ...] = (-25, 0, 42, 98, 140, 186)
+    first_visits: tuple[int, ...] = (*_EARLY_VISITS, 140, 186)
     stopped_because: str = ""
+
+    @property
+    def visits(self) -> tuple[int, ...]:
+        """After the DLT window, every three months until today."""
+        today = self.enrolled_days_ago + ENROLMENT
+        return (*self.first_visits, *range(274, today, 91))
 
 
 def _mucositis(worst: int, healed: int) -> Course:
@@ -53,7 +60,8 @@ COHORTS = (
     (
         Story("007", 0, 262, (_mucositis(3, 62), _dermatitis(2), Course("Dry mouth", {-16: 2, 112: 3, 165: 2}))),
         # The closing assessment is overdue, and is what the visitor records.
-        Story("008", 0, 243, (_mucositis(3, 58), Course("Dry mouth", {-12: 2, 130: 1})), (-25, 0, 42, 98, 140)),
-        Story("009", 1, 196, (_mucositis(3, 75), _dermatitis(3), Course("Dysgeusia", {-19: 2})), (-25, 0, 42, 98, 135)),
+        Story("008", 0, 243, (_mucositis(3, 58), Course("Dry mouth", {-12: 2, 130: 1})), (*_EARLY_VISITS, 140)),
+        Story("009", 1, 196, (_mucositis(3, 75), _dermatitis(3), Course("Dysgeusia", {-19: 2})), (*_EARLY_VISITS, 135)),
     ),
 )
+STORIES = tuple(story for cohort in COHORTS for story in cohort)

@@ -16,7 +16,8 @@ from doseline.clinical import facts
 from doseline.clinical.dlt import Outcome, Status, dlt_periods, outcome_of
 from doseline.clinical.periods import emergent
 from doseline.designs import ladder_of
-from doseline.protocol.schema import Attribution, Protocol
+from doseline.protocol.base import Attribution
+from doseline.protocol.schema import Protocol
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,8 @@ class Can(Enum):
     ENTER_DATA = "enter patient data"
     ENROL = "enrol patients"
     ADJUDICATE = "rule on DLTs or evaluability"
+    ATTEST = "give an investigator's signature"
+    QUERY = "raise or close queries"
     WRITE_PROTOCOL = "write protocol versions"
     SIGN_DECISION = "sign dose decisions"
     COSIGN = "give the principal investigator's signature"
@@ -33,11 +35,11 @@ class Can(Enum):
 _NURSE = {Can.READ_TRIAL, Can.READ_PATIENTS, Can.ENTER_DATA, Can.ENROL}
 RIGHTS: dict[str, set[Can]] = {
     Role.NURSE: _NURSE,
-    Role.INVESTIGATOR: {*_NURSE, Can.ADJUDICATE},
-    Role.PRINCIPAL_INVESTIGATOR: {*_NURSE, Can.ADJUDICATE, Can.COSIGN, Can.READ_DASHBOARD},
+    Role.INVESTIGATOR: {*_NURSE, Can.ADJUDICATE, Can.ATTEST},
+    Role.PRINCIPAL_INVESTIGATOR: {*_NURSE, Can.ADJUDICATE, Can.ATTEST, Can.COSIGN, Can.READ_DASHBOARD},
     Role.STATISTICIAN: {Can.READ_TRIAL, Can.READ_PATIENTS, Can.READ_DASHBOARD, Can.WRITE_PROTOCOL, Can.SIGN_DECISION},
     Role.UNBLINDED: {Can.READ_TRIAL},
     Role.DSMB: {Can.READ_TRIAL, Can.READ_DASHBOARD, Can.RECORD_BOARD},
-    Role.DATA_MANAGER: {Can.READ_TRIAL, Can.READ_PATIENTS},
+    Role.DATA_MANAGER: {Can.READ_TRIAL, Can.READ_PATIENTS, Can.QUERY},
 }
 SITE_ROLES = (Role.NURSE, Role.INVESTIGATOR)  # held site by site; the others cover the whole trial

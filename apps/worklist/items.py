@@ -1,51 +1,16 @@
 """What is due for a trial's patients, most consequential first."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date, timedelta
-from enum import IntEnum
 
 from apps.followup.cases import Case
-from apps.patients.models import Patient
+from apps.patients.work import Item, Rank
 from apps.trials.roles import Can
 from doseline.clinical.dlt import Status
 from doseline.dates import show_date
 from doseline.designs.recommendation import Recommendation
-from doseline.wording import count
 
 _START_WITHIN = timedelta(days=14)  # after which a missing start of treatment is shown as due
-
-
-class Rank(IntEnum):
-    HOLDS_UP = 1
-    DUE = 2
-    UPCOMING = 3
-
-
-@dataclass(frozen=True)
-class Item:
-    patient: Patient
-    rank: Rank
-    title: str
-    detail: str
-    due: date | None
-    right: Can
-    button: str
-    route: str
-    period: int | None = None
-
-    @property
-    def timing(self) -> str:
-        if self.due is None:
-            return "Now" if self.rank < Rank.UPCOMING else "Upcoming"
-        late = (self.patient.site.today() - self.due).days
-        if late > 0:
-            return f"Overdue by {count(late, 'day')}"
-        return f"In {count(-late, 'day')}" if late else "Due today"
-
-    @property
-    def is_overdue(self) -> bool:
-        return self.due is not None and self.due < self.patient.site.today()
 
 
 def items_of(cases: list[Case], advice: Recommendation | None) -> list[Item]:
@@ -72,7 +37,8 @@ def _rulings(case: Case, advice: Recommendation | None) -> Iterator[Item]:
         yield Item(case.patient, Rank.HOLDS_UP, title, detail, None, Can.ADJUDICATE, "Rule", "rule-on-exit")
     for period in case.dlts_to_confirm:
         title, detail = "Confirm or overrule a DLT", f"{period.describe()}. It counts in the meantime."
-        yield Item(case.patient, Rank.DUE, title, detail, None, Can.ADJUDICATE, "Review", "rule-on-dlt", period.pk)
+        arguments = {"period": period.pk}
+        yield Item(case.patient, Rank.DUE, title, detail, None, Can.ADJUDICATE, "Review", "rule-on-dlt", arguments)
 
 
 def _treatment(case: Case) -> Iterator[Item]:

@@ -5,11 +5,12 @@ from apps.accounts.access import user_of
 from apps.common.pages import Answers, live_page
 from apps.decisions.live import read_live
 from apps.decisions.standing import Standing
+from apps.patients.work import Item, Rank
 from apps.trials.access import Access, trial_view
 from apps.trials.roles import Can
 from apps.trials.selectors import draft_version, trials_of
 from apps.worklist.alerts import alerts_of
-from apps.worklist.items import Item, Rank, items_of
+from apps.worklist.items import items_of
 
 _LANDINGS = (
     (Can.ENTER_DATA, "worklist"),
@@ -47,7 +48,7 @@ def worklist(request: HttpRequest, access: Access) -> HttpResponse:
     def row(item: Item) -> tuple[Item, str]:
         if not access.can(item.right, item.patient.site):
             return item, ""
-        return item, access.url(item.route, patient=item.patient.pk, **({"period": item.period} if item.period else {}))
+        return item, access.url(item.route, patient=item.patient.pk, **item.arguments)
 
     def context() -> Answers:
         if standing.version is None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
-from doseline.protocol.schema import Attribution
+from doseline.protocol.base import Attribution
 
 
 @dataclass(frozen=True)

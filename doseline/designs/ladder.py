@@ -10,7 +10,7 @@ from doseline.designs.base import Design, Finding, Level
 from doseline.designs.cells import Cell, State
 from doseline.designs.recommendation import Action, DoseCounts, Estimate
 from doseline.errors import InputError
-from doseline.protocol.schema import Name, Rate
+from doseline.protocol.base import Name, Rate
 
 MOST_DOSES = 50
 MOST_PATIENTS = 1000

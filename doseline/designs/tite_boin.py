@@ -20,7 +20,8 @@ from doseline.designs.ladder import Ladder
 from doseline.designs.printed import PrintedTableField
 from doseline.designs.recommendation import Action, DoseCounts, Estimate, Recommendation
 from doseline.designs.tite_boin_checks import check_tite_boin
-from doseline.protocol.schema import Protocol, Rate, Share
+from doseline.protocol.base import Rate, Share
+from doseline.protocol.schema import Protocol
 from doseline.wording import count
 
 _FEWEST_TO_ELIMINATE = 3

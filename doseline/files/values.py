@@ -3,7 +3,7 @@
 import re
 from unicodedata import normalize
 
-from doseline.protocol.schema import Attribution
+from doseline.protocol.base import Attribution
 from doseline.terms import GRADES
 from doseline.wording import listed
 

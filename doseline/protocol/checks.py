@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from doseline.designs.base import Design, Finding, Level
-from doseline.protocol.schema import EventFilter, Protocol, ToxicityEndpoint
+from doseline.protocol.base import EventFilter
+from doseline.protocol.schema import Protocol, ToxicityEndpoint
 from doseline.terms import Vocabulary, term_key
 from doseline.wording import listed
 

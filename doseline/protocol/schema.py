@@ -1,50 +1,22 @@
 """The keys of a protocol file. Each design adds its own under `design`."""
 
-from enum import StrEnum
 from functools import cache, cached_property
 from typing import Annotated, Literal, Self
 from zoneinfo import available_timezones
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, StringConstraints, field_validator, model_validator
+from pydantic import Field, StringConstraints, ValidationInfo, field_validator, model_validator
 
 from doseline.dates import Duration
-from doseline.terms import Vocabulary, term_key
+from doseline.protocol.base import EventFilter, Grade, Name, Rate, Section, Share, Span, require_distinct
+from doseline.protocol.calendar import CalendarEntry
+from doseline.protocol.expedited import Expedited
+from doseline.protocol.forms import CaseForm
+from doseline.protocol.radiotherapy import Radiotherapy
+from doseline.protocol.screening import DEFAULT_CONSENT, Consent, Eligibility
+from doseline.terms import Vocabulary
 from doseline.wording import did_you_mean
 
-Span = Annotated[Duration, PlainValidator(Duration.parse)]
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
-Grade = Annotated[int, Field(strict=True, ge=1, le=5)]
-Rate = Annotated[float, Field(strict=True, gt=0, lt=1)]
-Share = Annotated[float, Field(strict=True, ge=0, le=1)]
-
 _time_zones = cache(available_timezones)  # it walks the disk
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False)
-
-
-class Attribution(StrEnum):
-    UNRELATED = "unrelated"
-    UNLIKELY = "unlikely"
-    POSSIBLE = "possible"
-    PROBABLE = "probable"
-    DEFINITE = "definite"
-
-
-class EventFilter(Section):
-    """Events of these terms (any, if none are given), at this grade or worse, with one of these attributions."""
-
-    terms: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
-    grade: Grade
-    attribution: Annotated[tuple[Attribution, ...], Field(min_length=1)] | None = None
-
-    def matches(self, term: str, grade: int, attribution: Attribution | None) -> bool:
-        return (
-            grade >= self.grade
-            and (self.terms is None or term_key(term) in map(term_key, self.terms))
-            and (self.attribution is None or attribution is None or attribution in self.attribution)
-        )
 
 
 class Window(Section):
@@ -129,6 +101,14 @@ class Protocol(Section):
     endpoints: tuple[Annotated[CompletionEndpoint | ToxicityEndpoint, Field(discriminator="kind")], ...] = ()
     other_terms: tuple[Name, ...] = ()
     simulation: Simulation = Simulation()
+    grading: Annotated[tuple[Name, ...], Field(min_length=1)] = ("CTCAE v5.0",)
+    treatments: tuple[Name, ...] = ()
+    consents: Annotated[tuple[Consent, ...], Field(min_length=1)] = (DEFAULT_CONSENT,)
+    eligibility: Eligibility = Eligibility()
+    forms: tuple[CaseForm, ...] = ()
+    calendar: tuple[CalendarEntry, ...] = ()
+    expedited: Expedited = Expedited()
+    radiotherapy: Radiotherapy | None = None
 
     @field_validator("timezone")
     @classmethod
@@ -144,12 +124,51 @@ class Protocol(Section):
             raise ValueError("Each safety rule needs a name of its own.")
         return rules
 
+    @field_validator("grading", "treatments")
+    @classmethod
+    def _listed_once(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        require_distinct(names, "entry")
+        return names
+
+    @field_validator("consents")
+    @classmethod
+    def _one_consent_is_required(cls, consents: tuple[Consent, ...]) -> tuple[Consent, ...]:
+        require_distinct((consent.id for consent in consents), "consent with the id")
+        if all(consent.optional for consent in consents):
+            raise ValueError("At least one consent must be required: the consent to take part.")
+        return consents
+
+    @field_validator("forms")
+    @classmethod
+    def _forms_name_known_consents(cls, forms: tuple[CaseForm, ...], info: ValidationInfo) -> tuple[CaseForm, ...]:
+        require_distinct((form.id for form in forms), "form with the id")
+        for form in forms:
+            _require_declared(f"The form '{form.id}'", form.consent, "consents", info)
+        return forms
+
+    @field_validator("calendar")
+    @classmethod
+    def _calendar_names_known_forms(
+        cls, entries: tuple[CalendarEntry, ...], info: ValidationInfo
+    ) -> tuple[CalendarEntry, ...]:
+        require_distinct((entry.id for entry in entries), "calendar entry with the id")
+        for entry in entries:
+            _require_declared(f"The calendar entry '{entry.id}'", entry.form, "forms", info)
+        return entries
+
     @cached_property
     def rule_terms(self) -> tuple[str, ...]:
-        """The terms that a DLT, a safety rule or an end point depends on."""
-        rules = [*self.dlt.events, *self.safety, *self.endpoints]
+        """The terms that a DLT, a safety rule, an end point or an expedited report depends on."""
+        rules = [*self.dlt.events, *self.safety, *self.endpoints, *self.expedited.rules]
         return tuple(dict.fromkeys(t for rule in rules if isinstance(rule, EventFilter) for t in rule.terms or ()))
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
         return Vocabulary([*self.other_terms, *self.rule_terms])
+
+
+def _require_declared(who: str, name: str | None, section: str, info: ValidationInfo) -> None:
+    if name is None or section not in info.data:  # a section with faults of its own is reported by itself
+        return
+    if name not in (known := [each.id for each in info.data[section]]):
+        raise ValueError(f"{who} names '{name}', which is not among the {section}.{did_you_mean(name, known)}")

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from playwright.sync_api import expect
 
@@ -37,8 +39,17 @@ def new_page(browser):
     assert faults == []
 
 
+@pytest.fixture(scope="session")
+def demo_data(tmp_path_factory):
+    """The demo's data folder, made once. Each test changes a copy of it."""
+    folder = tmp_path_factory.mktemp("demo")
+    with portal("demo", folder):
+        return folder / "data"
+
+
 @pytest.fixture
-def demo(browser, tmp_path):
+def demo(browser, demo_data, tmp_path):
+    shutil.copytree(demo_data, tmp_path / "data")
     with portal("demo", tmp_path) as server:
         yield server
         assert "Traceback" not in server.output

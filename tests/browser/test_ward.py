@@ -36,6 +36,6 @@ def test_the_visit_form_and_the_live_screens_on_a_tablet(as_role):
     expect(nurse.get_by_role("rowheader", name="Nausea")).to_have_count(0)
     for tab in (None, "Today", "Patients", "Dose decision", "Decision log", "Protocol"):
         if tab:
-            nurse.get_by_role("navigation").get_by_role("link", name=tab).click()
+            nurse.get_by_role("navigation", name="This trial").get_by_role("link", name=tab).click()
         expect(heading(nurse)).to_be_visible()
         assert nurse.evaluate("document.documentElement.scrollWidth") <= 768, tab

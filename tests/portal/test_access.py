@@ -1,17 +1,23 @@
 """Every route of a trial, for every kind of user. A new route fails here until it is given a rule."""
 
+from importlib import import_module
+from pathlib import Path
+
 import pytest
 from django.urls import URLResolver, get_resolver, reverse
 
 from apps.followup.services.leaving import record_withdrawal
 from apps.trials.roles import Role
 from apps.trials.services.setup import add_member, end_membership
+from tests.portal.cast import INVESTIGATORS, MEMBERS, READERS, SITE_STAFF
 from tests.portal.pages import url
 from tests.world import World, account
 
-SITE_STAFF = {"nurse", "investigator", "principal"}
-READERS = SITE_STAFF | {"statistician", "data_manager"}
-MEMBERS = READERS | {"dsmb", "unblinded"}
+# An app's `access.py` gives its `RULES`, and `arguments(world, patient)`: for each route, the records that it needs.
+APPS = [
+    import_module(f"tests.portal.{path.parent.name}.access")
+    for path in sorted(Path(__file__).parent.glob("*/access.py"))
+]
 RULES = {
     **dict.fromkeys(["trial", "decision", "decision-log", "memo"], MEMBERS),
     **dict.fromkeys(["protocol", "protocol-version", "protocol-file", "protocol-attachment"], MEMBERS),
@@ -20,11 +26,12 @@ RULES = {
     **dict.fromkeys(["correct-departure", "void-departure", "visit", "correct-visit", "void-visit"], SITE_STAFF),
     **dict.fromkeys(["report-event", "baseline", "correct-event", "change-grade"], SITE_STAFF),
     **dict.fromkeys(["correct-period", "void-period"], SITE_STAFF),
-    **dict.fromkeys(["rule-on-dlt", "rule-on-exit", "void-enrolment"], frozenset({"investigator", "principal"})),
+    **dict.fromkeys(["rule-on-dlt", "rule-on-exit", "void-enrolment"], INVESTIGATORS),
     **dict.fromkeys(["sign-decision", "new-version", "sign-version"], frozenset({"statistician"})),
     **dict.fromkeys(["cosign-decision", "decline-decision", "cosign-version"], frozenset({"principal"})),
     **dict.fromkeys(["dashboard", "dashboard-chart"], frozenset({"dsmb", "principal", "statistician"})),
     "board-review": {"dsmb"},
+    **{name: who for app in APPS for name, who in app.RULES.items()},
 }
 
 
@@ -60,8 +67,10 @@ def addresses(world):
         "person": world.nurse.pk,
     }
     special = {"dashboard-chart": {"kind": "swimmer"}}
+    for app in APPS:
+        special |= app.arguments(world, patient)
     return {
-        name: reverse(name, kwargs={argument: values[argument] for argument in arguments} | special.get(name, {}))
+        name: reverse(name, kwargs={argument: (values | special.get(name, {}))[argument] for argument in arguments})
         for name, arguments in routes(get_resolver().url_patterns)
         if "token" not in arguments
     }

@@ -7,8 +7,9 @@ from apps.decisions.live import read_live
 from apps.decisions.models import Decision
 from apps.decisions.verification import verify_everything
 from apps.demo.story import load_demo
+from apps.patients.work import Rank
 from apps.trials.models import Trial
-from apps.worklist.items import Rank, items_of
+from apps.worklist.items import items_of
 
 
 @pytest.mark.parametrize("today", ["2027-03-01", "2027-08-31", "2028-02-29"])

@@ -6,14 +6,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from apps.casebook.forms import course as forms
-from apps.casebook.views.common import patient_form, pick, record_of, void_form
-from apps.common.pages import Answers, posted
+from apps.casebook.views.common import patient_form, void_form
+from apps.common.pages import Answers, pick, posted
 from apps.decisions.services import enrolment
 from apps.followup.models import Treatment
 from apps.followup.services import leaving
 from apps.followup.services import treatment as treatments
 from apps.patients.access import patient_view
 from apps.patients.models import Departure, Patient
+from apps.patients.pages import record_of
 from apps.trials.access import Access
 from apps.trials.roles import Can
 

@@ -3,12 +3,13 @@ from functools import partial
 from django.http import HttpRequest, HttpResponse
 
 from apps.casebook.forms import events as forms
-from apps.casebook.views.common import patient_form, pick, record_of, void_form
+from apps.casebook.views.common import patient_form, void_form
 from apps.common.forms import set_choices
-from apps.common.pages import Answers, posted
+from apps.common.pages import Answers, pick, posted
 from apps.followup.services import visits
 from apps.patients.access import patient_view
 from apps.patients.models import Patient
+from apps.patients.pages import record_of
 from apps.toxicity.models import AdverseEvent, GradePeriod
 from apps.toxicity.selectors import is_last
 from apps.toxicity.services import corrections, entry

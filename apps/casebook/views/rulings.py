@@ -2,13 +2,14 @@ from django.http import HttpRequest, HttpResponse
 
 from apps.casebook.forms.course import DltRulingForm, ExitRulingForm
 from apps.casebook.timeline import Timeline
-from apps.casebook.views.common import patient_form, pick, record_of
-from apps.common.pages import Answers, posted
+from apps.casebook.views.common import patient_form
+from apps.common.pages import Answers, pick, posted
 from apps.followup.cases import case_of
 from apps.followup.models import ExitRuling
 from apps.followup.services import rulings
 from apps.patients.access import patient_view
 from apps.patients.models import Patient
+from apps.patients.pages import record_of
 from apps.toxicity.models import GradePeriod
 from apps.trials.access import Access
 from apps.trials.roles import Can

@@ -3,13 +3,14 @@ from functools import partial
 from django.http import HttpRequest, HttpResponse
 
 from apps.casebook.forms.visit import CorrectVisitForm, VisitForm
-from apps.casebook.views.common import patient_form, pick, record_of, void_form
-from apps.common.pages import Answers, posted
+from apps.casebook.views.common import patient_form, void_form
+from apps.common.pages import Answers, pick, posted
 from apps.followup.cases import case_of
 from apps.followup.models import Assessment
 from apps.followup.services import visits
 from apps.patients.access import patient_view
 from apps.patients.models import Patient
+from apps.patients.pages import record_of
 from apps.trials.access import Access
 from apps.trials.roles import Can
 

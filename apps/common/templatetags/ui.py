@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from django import template
 from django.forms import BaseForm, BoundField
-from django.urls import reverse
+from django.urls import NoReverseMatch, reverse
 from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
@@ -60,9 +60,24 @@ def trial_url(context: template.Context, route: str, **kwargs: object) -> str:
 @register.simple_tag(takes_context=True)
 def tab(context: template.Context, name: str, label: str) -> str:
     request = context["request"]
-    address = trial_url(context, name) if hasattr(request, "access") else reverse(name)
-    current = mark_safe(' aria-current="page"' if request.path.startswith(address) else "")
-    return format_html('<a href="{}"{}>{}</a>', address, current, label)
+    try:
+        address = trial_url(context, name) if hasattr(request, "access") else reverse(name)
+    except NoReverseMatch:
+        return ""
+    return _link(address, label, request.path.startswith(address))
+
+
+@register.simple_tag(takes_context=True)
+def patient_tab(context: template.Context, name: str, label: str) -> str:
+    try:
+        address = trial_url(context, name, patient=context["patient"].pk)
+    except NoReverseMatch:
+        return ""
+    return _link(address, label, context["request"].path == address)
+
+
+def _link(address: str, label: str, is_current: bool) -> str:
+    return format_html('<a href="{}"{}>{}</a>', address, mark_safe(' aria-current="page"' if is_current else ""), label)
 
 
 @register.inclusion_tag("common/field.html", takes_context=True)

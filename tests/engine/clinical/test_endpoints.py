@@ -10,7 +10,7 @@ import pytest
 from doseline import GradePeriod, Patient, load_protocol
 from doseline.clinical.endpoints import Tally, Verdict, exact_interval, tally
 from doseline.examples import EXAMPLES
-from doseline.protocol.schema import Attribution
+from doseline.protocol.base import Attribution
 from tests.engine.support import on
 
 COMPLETED, GRADE_4, GRADE_3 = load_protocol(EXAMPLES["hn-proton"]).endpoints

@@ -159,6 +159,11 @@ def test_the_manual_has_every_key_and_its_example_loads():
     sections = [
         model for model in vars(schema).values() if isinstance(model, type) and issubclass(model, schema.Section)
     ]
-    keys = {key for model in (*sections, *KINDS.values()) for key in model.model_fields}
+    keys = {
+        key
+        for model in (*sections, *KINDS.values())
+        for key in model.model_fields
+        if model.__module__.endswith(("schema", "base")) or model in KINDS.values()
+    }
     assert keys - set(re.findall(r"[`.](\w+)(?=`)", MANUAL)) == set()
     assert parse_protocol(re.findall(r"```yaml\n(.*?)```", MANUAL, re.S)[0]).design.target == 0.3

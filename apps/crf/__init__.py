@@ -1,0 +1,1 @@
+"""The case report forms that a protocol declares."""

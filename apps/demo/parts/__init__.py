@@ -1,0 +1,1 @@
+"""Each module gives the `steps` that show one feature."""

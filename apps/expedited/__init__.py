@@ -1,0 +1,1 @@
+"""Reports that an adverse event makes due, and their clocks."""

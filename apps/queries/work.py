@@ -1,0 +1,9 @@
+from collections.abc import Iterator
+
+from apps.followup.cases import Case
+from apps.patients.work import Item
+from apps.trials.models import Trial
+
+
+def items(trial: Trial, cases: list[Case]) -> Iterator[Item]:
+    yield from ()

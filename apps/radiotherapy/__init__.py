@@ -1,0 +1,1 @@
+"""Plans against the protocol's constraints; fractions and breaks."""

@@ -1,0 +1,1 @@
+"""Grading scales: CTCAE, and a trial's own."""

@@ -1,0 +1,1 @@
+"""Each patient's calendar of visits, tests and forms."""

@@ -1,0 +1,1 @@
+"""The screening log, consent and eligibility."""

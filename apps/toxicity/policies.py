@@ -2,41 +2,50 @@
 
 from collections.abc import Iterable
 from datetime import date
-from difflib import get_close_matches
 
 from apps.common.refusals import Refused
 from apps.patients.models import Patient
 from apps.patients.policies import died_on
-from apps.toxicity.models import Attribution, GradePeriod
+from apps.scales.selectors import vocabulary_of
+from apps.toxicity.models import AdverseEvent, Attribution, GradePeriod
 from apps.toxicity.vague_dates import Limit
 from apps.trials.selectors import require_version
 from doseline.dates import DAY
 from doseline.terms import FATAL, Term, term_key
 from doseline.wording import listed
 
-_A_SLIP = 0.88  # about one wrong letter in nine
-
 
 def find_term(patient: Patient, text: str, *, unlisted: bool = False) -> Term:
-    """A misspelt term could hide a DLT, so one that is not on the list is taken only when `unlisted` says so."""
+    """A term that is not on the list is taken only when `unlisted` says so, and never if it could hide a DLT."""
     protocol = require_version(patient.trial).protocol
-    vocabulary = protocol.vocabulary
+    vocabulary = vocabulary_of(patient.trial, protocol)
     text = " ".join(text.split())
     if not text:
         raise Refused("Enter the event's term.", "term")
     if term := vocabulary.find(text):
         return term
-    if unlisted:
-        if slip := get_close_matches(text.casefold(), [term.casefold() for term in protocol.rule_terms], 1, _A_SLIP):
-            raise Refused(
-                f"'{text}' is too like '{slip[0]}', which the protocol's rules depend on. "
-                "Choose that term, or describe the event in other words.",
-                "term",
-            )
+    of_rules = vocabulary.nearest(text, among=protocol.rule_terms)
+    if unlisted and not of_rules:
         return Term(text)
-    near = vocabulary.nearest(text)
+    near = list(dict.fromkeys([*of_rules, *vocabulary.nearest(text)]))
     hint = f" Did you mean {listed(near, 'or')}?" if near else ""
+    if of_rules:
+        raise Refused(
+            f"'{text}' is not a listed term, and the protocol's rules depend on one like it.{hint} "
+            "If it is another event, choose its own term or describe it in other words.",
+            "term",
+        )
     raise Refused(f"'{text}' is not a listed term.{hint} If it is another event, tick 'Not in the list'.", "term")
+
+
+def recorded_term(event: AdverseEvent) -> Term:
+    """The term of an event that is already recorded, which stands whatever has been listed since."""
+    trial = event.patient.trial
+    return vocabulary_of(trial, require_version(trial).protocol).find(event.term) or Term(event.term)
+
+
+def corrected_term(event: AdverseEvent, text: str, *, unlisted: bool) -> Term:
+    return Term(text) if text == event.term else find_term(event.patient, text, unlisted=unlisted)
 
 
 def check_grades_exist(term: Term, grades: Iterable[int], field: str = "grade") -> None:

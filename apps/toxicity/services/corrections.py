@@ -17,9 +17,9 @@ from doseline.terms import FATAL
 def correct_event(
     *, event: AdverseEvent, term: str, unlisted: bool, attribution: str, reason: str, seen: int, by: User
 ) -> None:
-    with changing(event.patient, by, seen=seen) as patient:
+    with changing(event.patient, by, seen=seen):
         event = audited.reread(event)
-        found = policies.find_term(patient, term, unlisted=unlisted or term == event.term)
+        found = policies.corrected_term(event, term, unlisted=unlisted)
         policies.check_grades_exist(found, (period.grade for period in event.periods.all()), "term")
         policies.check_attribution(attribution)
         is_renamed = found.name != event.term
@@ -38,7 +38,7 @@ def correct_period(
         periods, position = _among_its_periods(period)
         period, faults, revision = periods[position], Faults(), audited.revision_of(patient.trial_id)
         with faults.gathered():
-            period.grade = policies.checked_grade(policies.find_term(patient, period.event.term, unlisted=True), grade)
+            period.grade = policies.checked_grade(policies.recorded_term(period.event), grade)
         with faults.gathered():
             if began.strip() != as_typed(period.start, period.start_typed):
                 _retype_start(patient, period, periods[position - 1] if position else None, began)

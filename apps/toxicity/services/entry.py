@@ -116,7 +116,7 @@ def change_grade(*, period: GradePeriod, grade: int, since: str, report: Report,
         if grade == period.grade:
             raise Refused(f"{period.event.term} is already at grade {grade}.", "grade")
         if grade != RESOLVED:
-            policies.checked_grade(policies.find_term(patient, period.event.term, unlisted=True), grade)
+            policies.checked_grade(policies.recorded_term(period.event), grade)
         seen = max((on for visit, on in visits_that_saw(period).items() if visit != report.visit), default=None)
         change = read_span(since, "since", _soonest_change(period, grade, seen, report), report.until)
         periods = periods_of(period.event_id)

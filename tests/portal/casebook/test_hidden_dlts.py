@@ -1,14 +1,27 @@
 from apps.followup.services.leaving import record_withdrawal
+from tests.portal.casebook.support import refusal
 from tests.portal.pages import submit, text_of, url
 
+NEAR_MISSES = {
+    "Dysphgia": "Dysphagia",
+    "Mucositis": "Mucositis oral",
+    "Dysphagia (late)": "Dysphagia",
+    "Oral mucositis late": "Mucositis oral",
+    "Dermatitis": "Dermatitis radiation",
+    "Osteonecrosis of mandible": "Osteonecrosis",
+}
 
-def test_a_slip_of_the_pen_in_a_dlt_term_is_refused_even_as_an_unlisted_term(world, client_of):
+
+def test_a_term_near_one_that_a_rule_names_is_refused_even_as_an_unlisted_term(world, client_of):
     (patient,) = world.cohort(size=1)
     client, page = client_of(world.nurse), url(world, "report-event", patient=patient)
     given = {"unlisted": "on", "grade": 3, "began": "unknown"}
-    assert "'Dysphgia' is too like 'dysphagia'" in text_of(submit(client, page, given, term="Dysphgia"))
-    submit(client, page, given, term="Knee pain")
-    assert [event.term for event in patient.adverseevents.all()] == ["Knee pain"]
+    for typed, meant in NEAR_MISSES.items():
+        assert (
+            f"rules depend on one like it. Did you mean {meant}" in refusal(client, page, **given, term=typed)["term"]
+        )
+    submit(client, page, given, term="Gout")
+    assert [event.term for event in patient.adverseevents.all()] == ["Gout"]
 
 
 def test_the_ruling_on_a_patient_who_left_points_out_a_listed_event_that_was_still_ongoing(world, client_of):

@@ -20,6 +20,8 @@ from apps.decisions.services import board, enrolment, evaluation, signing
 from apps.decisions.standing import Standing
 from apps.followup.cases import case_of
 from apps.followup.services import treatment, visits
+from apps.screening.models import Consent
+from apps.screening.services import consent
 from apps.toxicity.services.entry import NewEvent
 from apps.trials.models import ProtocolVersion, Trial
 from apps.trials.roles import Role
@@ -166,6 +168,11 @@ class World:
             "by": self.south_nurse if site == self.south else self.nurse,
         }
         return enrolment.enrol(site=site or self.north, **(given | more)).patient
+
+    def consent(self, patient, consent_id="trial", on=None, answer="given", **more):
+        """Today, and on the form then in force, unless told otherwise."""
+        given = {"on": day(on) or patient.site.today(), "answer": Consent.Answer(answer), "by": self.principal}
+        return consent.record_consent(patient=patient, consent_id=consent_id, **(given | more))
 
     def cohort(self, choice=None, reason="", size=3):
         self.sign(choice, reason)

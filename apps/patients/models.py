@@ -1,3 +1,5 @@
+from datetime import date
+
 from django.db import models
 
 from apps.audit.models import Record
@@ -5,10 +7,14 @@ from apps.trials.models import LIVE, Site, TrialRecord
 
 
 class Patient(TrialRecord):
+    """Anyone who has been screened. Until they are enrolled they are a candidate, and count in nothing."""
+
     site = models.ForeignKey(Site, models.PROTECT, related_name="patients")
     number = models.CharField("trial number", max_length=20)
     initials = models.CharField(max_length=5, blank=True)
-    enrolled_on = models.DateField("date of enrolment")
+    born_on = models.DateField("date of birth", null=True)
+    screened_on = models.DateField("date of screening")
+    enrolled = models.DateField("date of enrolment", null=True)
 
     class Meta:
         ordering = ["id"]
@@ -19,6 +25,13 @@ class Patient(TrialRecord):
 
     def describe(self) -> str:
         return f"Patient {self.number}"
+
+    @property
+    def enrolled_on(self) -> date:
+        """For code that only enrolled patients reach."""
+        if self.enrolled is None:
+            raise ValueError("This patient is not enrolled.")
+        return self.enrolled
 
 
 class PatientRecord(Record):

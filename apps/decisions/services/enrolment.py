@@ -57,7 +57,8 @@ def enrol(
                 [f"The approved dose is now {live.design.label(places.dose)}, for cohort {places.cohort}."],
             )
         site = audited.reread(site)
-        patient = Patient(trial=live.trial, site=site, number=number, initials=initials, enrolled_on=on or site.today())
+        on = on or site.today()
+        patient = Patient(trial=live.trial, site=site, number=number, initials=initials, screened_on=on, enrolled=on)
         check_number_is_free(patient, number)
         if patient.enrolled_on == site.today():
             late_because = ""
@@ -111,7 +112,7 @@ def correct_enrolment(
             for recorded in recorded_dates(patient):
                 if first <= recorded.day <= last - DAY:
                     raise Refused(f"The date of enrolment cannot move past {recorded}.", "on")
-        audited.correct(patient, number=number, initials=initials, enrolled_on=on, reason=reason, by=by)
+        audited.correct(patient, number=number, initials=initials, enrolled=on, reason=reason, by=by)
         follow_enrolment(patient=patient, reason=reason, by=by)
 
 

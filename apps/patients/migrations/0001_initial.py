@@ -19,7 +19,9 @@ class Migration(migrations.Migration):
                 ("voided", models.BooleanField(default=False)),
                 ("number", models.CharField(max_length=20, verbose_name="trial number")),
                 ("initials", models.CharField(blank=True, max_length=5)),
-                ("enrolled_on", models.DateField(verbose_name="date of enrolment")),
+                ("born_on", models.DateField(null=True, verbose_name="date of birth")),
+                ("screened_on", models.DateField(verbose_name="date of screening")),
+                ("enrolled", models.DateField(null=True, verbose_name="date of enrolment")),
                 (
                     "site",
                     models.ForeignKey(

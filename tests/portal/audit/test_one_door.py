@@ -47,7 +47,7 @@ def test_no_table_of_trial_data_can_be_written_past_the_door(db, model):
 def test_the_usual_ways_to_write_a_model_are_all_refused(world):
     (patient,) = world.cohort(size=1)
     patient.initials = "XY"
-    twin = Patient(trial=world.trial, site=world.north, number="002", enrolled_on=world.today)
+    twin = Patient(trial=world.trial, site=world.north, number="002", screened_on=world.today)
     writes = [
         patient.save,
         twin.save,

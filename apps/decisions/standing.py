@@ -1,11 +1,13 @@
 """Where a trial stands, in the one line that heads every screen."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cached_property
 from typing import Literal
 
 from apps.cohorts.models import Places
 from apps.cohorts.selectors import free_places
+from apps.common import clock
 from apps.decisions.basis import differences
 from apps.decisions.models import BoardReview, Decision, Evaluation
 from apps.decisions.selectors import is_current, last_decision, reviews_of, why_lapsed
@@ -15,6 +17,8 @@ from doseline.dates import show_date
 from doseline.designs import ladder_of
 from doseline.designs.recommendation import Action, Recommendation, Wait
 from doseline.wording import count
+
+_USUAL_DELAY = timedelta(seconds=5)
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Standing:
     @property
     def state(self) -> object:
         """Changes whenever a screen that shows this standing should."""
-        return self.trial.trail.revision, self.trial.today(), self.is_current
+        return self.trial.trail.revision, self.trial.today(), self.is_current, self.is_being_checked
 
     @cached_property
     def version(self) -> ProtocolVersion | None:
@@ -57,6 +61,15 @@ class Standing:
     @property
     def is_out_of_date(self) -> bool:
         return self.version is not None and not self.is_current
+
+    @cached_property
+    def is_being_checked(self) -> bool:
+        """Out of date, but only by an entry so recent that the worker is not late."""
+        if self.is_current:
+            return False
+        trail = self.trial.trail
+        first_unchecked = self.evaluation.revision + 1 if self.evaluation else trail.revision
+        return trail.entries.filter(position=first_unchecked, at__gt=clock.now() - _USUAL_DELAY).exists()
 
     @property
     def places(self) -> Places | None:
@@ -143,7 +156,10 @@ class Standing:
         if advice.action is Action.SUSPEND:
             return Headline("stop", "Accrual is suspended until the DSMB has reviewed", f"{advice.unhandled[0]}.")
         if last and last.places and last.places.state == Places.State.FROZEN:
-            detail = f"{last.places.frozen_because} Only a new signature opens places again."
+            said = [last.places.frozen_because, *(f"{event}." for event in advice.unhandled)]
+            if self.board and self.board.signature_id > last.signature_id:
+                said.append("The DSMB's latest recommendation is to continue.")
+            detail = " ".join([*dict.fromkeys(said), "Only a new signature opens places again."])
             return Headline("stop", f"The places at {last.dose_label} are frozen", detail)
         if last and last.kind == Decision.Kind.PAUSE:
             return Headline("stop", "The statistician has paused accrual", f"The reason given: {last.reason}")

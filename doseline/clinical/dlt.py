@@ -33,6 +33,7 @@ class Outcome:
     followed_to: date | None = None
     dlt_date: date | None = None
     dlt_event: str = ""
+    left: date | None = None  # by death or withdrawal
 
     @property
     def window_days(self) -> int:
@@ -92,11 +93,11 @@ def outcome_of(dlt: Dlt, patient: Patient, as_of: date) -> Outcome:
         dlts.append((patient.dlt_date, "Adjudicated DLT"))
     if dlts:
         on, event = min(dlts, key=lambda found: found[0])
-        return Outcome(patient.id, patient.dose, Status.DLT, opens, closes, followed, on, event)
+        return Outcome(patient.id, patient.dose, Status.DLT, opens, closes, followed, on, event, patient.left)
     if not patient.evaluable:
         status = Status.UNEVALUABLE
     elif patient.complete or (closes and followed and followed >= closes):
         status = Status.COMPLETE
     else:
         status = Status.PENDING
-    return Outcome(patient.id, patient.dose, status, opens, closes, followed)
+    return Outcome(patient.id, patient.dose, status, opens, closes, followed, left=patient.left)

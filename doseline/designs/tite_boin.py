@@ -135,14 +135,17 @@ class TiteBoin(Ladder):
             rate, found = s / n, f"The observed DLT rate is {s / n:.3f}"
         else:
             rate = (s + (c - stft) * self._odds(state)) / n
-            shown = f"{rate:.3f}" if rate <= 1 else "as high as it can be"
+            shown = f"{rate:.3f}" if rate <= 1 else "at its ceiling of 1"
             found = f"Allowing for the follow-up still to come, the estimated DLT rate is {shown}"
         if action is Action.ESCALATE:
             return f"{found}, at or below the escalation boundary of {escalate_at:.3f}."
         if action is Action.DE_ESCALATE:
             return f"{found}, at or above the de-escalation boundary of {de_escalate_at:.3f}."
         if rate >= de_escalate_at:
-            return f"{found}, but the observed rate of {s / n:.3f} is below the target, so it does not de-escalate."
+            return (
+                f"{found}, which reaches the de-escalation boundary of {de_escalate_at:.3f}. But the rate seen so far, "
+                f"{s / n:.3f}, is below the target of {self.target:g}, and the rule never de-escalates then."
+            )
         return f"{found}, between the boundaries of {escalate_at:.3f} and {de_escalate_at:.3f}."
 
     def select_mtd(self, counts: Sequence[DoseCounts]) -> int | None:

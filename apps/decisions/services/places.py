@@ -11,6 +11,7 @@ from apps.cohorts.selectors import free_places, open_places
 from apps.decisions.live import Live, read_live
 from apps.decisions.models import Decision
 from apps.trials.models import Trial
+from doseline.dates import show_date
 from doseline.designs.recommendation import Action
 
 _log = logging.getLogger(__name__)
@@ -19,8 +20,9 @@ _log = logging.getLogger(__name__)
 def why_frozen(live: Live, places: Places) -> str | None:
     """What has happened since the signature that takes its places away, if anything has."""
     advice, decision = live.recommendation, places.decision
-    if live.board_blocks:
-        return f"{live.board_blocks.summary}."
+    if board := live.board_blocks:  # in the past tense, because the places stay frozen after the board relents
+        act = "paused enrolment" if board.verdict == board.Verdict.PAUSE else "stopped the trial"
+        return f"The DSMB {act} on {show_date(live.as_of)}."
     if places.dose in advice.eliminated:
         return f"{live.design.label(places.dose)} has been eliminated."
     known = {(event.ref, event.rule, event.term, event.grade) for event in decision.recommendation.safety}

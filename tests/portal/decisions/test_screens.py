@@ -1,7 +1,10 @@
 import re
+from datetime import timedelta
 
 import pytest
 
+from apps.common import clock
+from apps.followup.services.leaving import record_withdrawal
 from tests.portal.pages import heading_of, text_of, url
 
 HTMX = {"HX-Request": "true"}
@@ -88,3 +91,36 @@ def test_the_log_lists_decisions_and_reviews_newest_first(world, client_of):
     world.review("pause")
     shown = text_of(client_of(world.nurse).get(url(world, "decision-log")))
     assert re.search("paused enrolment.*1. Treat at Level 1 Override.*A frail population.*frozen. Enrolled 001", shown)
+
+
+def test_after_the_board_says_continue_no_screen_says_that_it_has_paused(world, screen):
+    world.sign()
+    world.review("pause")
+    world.go("2025-01-09")
+    world.review("continue")
+    shown = text_of(screen(world.statistician))
+    assert "The DSMB paused enrolment on 01 Jan 2025. The DSMB's latest recommendation is to continue." in shown
+    assert "has paused" not in shown
+
+
+def test_a_pending_patient_who_has_left_is_shown_as_awaiting_a_ruling(world, screen):
+    first, _ = world.cohort(size=2)
+    record_withdrawal(patient=first, on=world.today, details="Moved away", by=world.nurse)
+    shown = text_of(screen(world.statistician))
+    assert "001 Awaits a ruling Died or withdrew on 01 Jan 2025" in shown
+    assert shown.count("Awaits a ruling") == 1
+
+
+def test_no_row_of_the_table_is_marked_when_a_safety_rule_decides(world, screen):
+    world.report(world.follow(world.cohort())[0], "Osteonecrosis of jaw", 3)
+    shown = text_of(screen(world.statistician))
+    assert "No row is marked" in shown
+    assert "This row" not in shown
+
+
+def test_the_worker_is_called_late_only_after_a_few_seconds(world, screen):
+    world.evaluate()
+    world.sign()
+    assert "out of date for a moment" in text_of(screen(world.nurse, evaluated=False))
+    world.go(clock.now() + timedelta(seconds=6))
+    assert "tell your administrator" in text_of(screen(world.nurse, evaluated=False))

@@ -7,6 +7,8 @@ x-doseline: &doseline
     DOSELINE_SECRET_KEY: ${DOSELINE_SECRET_KEY:?set it in .env}
     DOSELINE_AUDIT_KEY: ${DOSELINE_AUDIT_KEY:?set it in .env}
     DOSELINE_URL: ${DOSELINE_URL:?set it in .env}
+    DOSELINE_SMTP_URL: ${DOSELINE_SMTP_URL:-}
+    DOSELINE_MAIL_FROM: ${DOSELINE_MAIL_FROM:-}
     DATABASE_URL: postgresql://doseline:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/doseline
     REDIS_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
   volumes:

@@ -2,13 +2,18 @@
 
 import math
 import os
+import re
 from collections.abc import Mapping
+from dataclasses import dataclass
+from email.utils import parseaddr
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 
 from doseline.errors import InputError
+
+_SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 
 
 def _url(variable: str, schemes: tuple[str, ...], example: str, *, bare: bool = False) -> str:
@@ -36,6 +41,28 @@ def redis_url() -> str:
 def database() -> Mapping[str, Any] | None:
     url = _url("DATABASE_URL", ("postgres", "postgresql"), "postgresql://user:password@host:5432/doseline")
     return dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True) if url else None
+
+
+@dataclass(frozen=True)
+class Mail:
+    host: str = ""
+    port: int = 0
+    user: str = ""
+    password: str = ""
+    scheme: str = ""
+    sender: str = ""
+
+
+def mail() -> Mail:
+    if not (url := _url("DOSELINE_SMTP_URL", tuple(_SMTP_PORTS), "smtp+starttls://user:password@host:587", bare=True)):
+        return Mail()
+    parts, sender = urlsplit(url), os.environ.get("DOSELINE_MAIL_FROM", "").strip()
+    if parts.password and parts.scheme == "smtp":
+        raise InputError("DOSELINE_SMTP_URL would send its password in the clear. Use smtp+starttls:// or smtps://.")
+    if not re.fullmatch(r"[^@\s]+@[^@\s]+", parseaddr(sender)[1]):
+        raise InputError("With DOSELINE_SMTP_URL, set DOSELINE_MAIL_FROM to an address such as doseline@example.org.")
+    user, password = unquote(parts.username or ""), unquote(parts.password or "")
+    return Mail(parts.hostname or "", parts.port or _SMTP_PORTS[parts.scheme], user, password, parts.scheme, sender)
 
 
 def hosts() -> list[str]:

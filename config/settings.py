@@ -122,6 +122,13 @@ MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"  # a 
 TIME_ZONE = "UTC"
 USE_I18N = False
 
+_MAIL = environment.mail()
+SENDS_MAIL = bool(_MAIL.host)
+EMAIL_HOST, EMAIL_PORT, DEFAULT_FROM_EMAIL = _MAIL.host, _MAIL.port, _MAIL.sender
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _MAIL.user, _MAIL.password
+EMAIL_USE_TLS, EMAIL_USE_SSL = _MAIL.scheme == "smtp+starttls", _MAIL.scheme == "smtps"
+EMAIL_TIMEOUT = 10
+
 REDIS_URL = environment.redis_url()
 # memory:// reaches only its own process, so the embedded sweep must notice what another process wrote.
 SWEEP_SECONDS = environment.seconds("DOSELINE_SWEEP_SECONDS", 60 if REDIS_URL else 1)
@@ -137,7 +144,8 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True  # the coming default, which Celery warns about
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # a sweep needs no memory of the last one
 CELERY_BEAT_SCHEDULE = {
-    "sweep": {"task": "doseline.sweep", "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS + 5}}
+    "sweep": {"task": "doseline.sweep", "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS + 5}},
+    "notify": {"task": "doseline.notify", "schedule": 5, "options": {"expires": 30}},
 }
 
 LOGGING = {

@@ -2,7 +2,8 @@ from django.conf import settings
 from django.urls import include, path
 
 from apps.decisions.health import healthz
-from apps.worklist.views import home
+from apps.notifications.views import notifications
+from apps.worklist.views import all_work, home
 
 _TRIAL_APPS = (
     "worklist",
@@ -22,6 +23,8 @@ _IN_A_TRIAL = [path("", include(f"apps.{app}.urls")) for app in _TRIAL_APPS]
 
 urlpatterns = [
     path("", home, name="home"),
+    path("work/", all_work, name="all-work"),
+    path("notifications/", notifications, name="notifications"),
     path("healthz", healthz),
     path("", include("apps.accounts.urls")),
     path("", include("apps.trials.urls")),

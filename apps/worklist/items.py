@@ -1,71 +1,30 @@
-"""What is due for a trial's patients, most consequential first."""
+"""Everything that there is to do in a trial, most consequential first."""
 
-from collections.abc import Iterator
-from datetime import date, timedelta
+from dataclasses import replace
+from datetime import date
 
-from apps.followup.cases import Case
+from apps.decisions.live import Live
+from apps.deviations import work as deviations
+from apps.expedited import work as expedited
 from apps.patients.work import Item, Rank
-from apps.trials.roles import Can
-from doseline.clinical.dlt import Status
-from doseline.dates import show_date
-from doseline.designs.recommendation import Recommendation
+from apps.queries import work as queries
+from apps.radiotherapy import work as radiotherapy
+from apps.schedule import work as schedule
+from apps.screening import work as screening
+from apps.worklist import dose_work
 
-_START_WITHIN = timedelta(days=14)  # after which a missing start of treatment is shown as due
-
-
-def items_of(cases: list[Case], advice: Recommendation | None) -> list[Item]:
-    found = [item for case in cases for item in (*_rulings(case, advice), *_treatment(case), *_closing(case, advice))]
-    return sorted(found, key=lambda item: (item.rank, item.due or date.min))
+_SOURCES = (expedited, radiotherapy, screening, schedule, queries, deviations)
 
 
-def _effect(case: Case, advice: Recommendation | None) -> str:
-    """What this patient's outcome would unblock."""
-    if advice is None or case.outcome.status is not Status.PENDING:
-        return ""
-    if advice.wait and case.patient.number in advice.wait.patients:
-        if advice.wait.needed == 1:
-            return "This would reopen accrual, once the next dose is signed."
-        return f"Accrual waits for {advice.wait.needed} outcomes, and this is one."
-    return "The MTD waits for this." if advice.next_dose is None and not (advice.wait or advice.final) else ""
+def items_of(live: Live) -> list[Item]:
+    found = [*dose_work.items(live)]
+    found += [item for source in _SOURCES for item in source.items(live.trial, live.cases)]
+    ranked = (replace(i, rank=Rank.OVERDUE) if i.rank is Rank.DUE and i.is_overdue else i for i in found)
+    return sorted(ranked, key=urgency)
 
 
-def _rulings(case: Case, advice: Recommendation | None) -> Iterator[Item]:
-    if case.left and case.needs_exit_ruling:
-        detail = f"{case.left.describe()} on {show_date(case.left.on)}, with the DLT outcome pending."
-        title = "Rule on how this patient counts"
-        detail = f"{detail} {_effect(case, advice)}"
-        yield Item(case.patient, Rank.HOLDS_UP, title, detail, None, Can.ADJUDICATE, "Rule", "rule-on-exit")
-    for period in case.dlts_to_confirm:
-        title, detail = "Confirm or overrule a DLT", f"{period.describe()}. It counts in the meantime."
-        arguments = {"period": period.pk}
-        yield Item(case.patient, Rank.DUE, title, detail, None, Can.ADJUDICATE, "Review", "rule-on-dlt", arguments)
-
-
-def _treatment(case: Case) -> Iterator[Item]:
-    def item(title: str, detail: str, expected: date | None) -> Item:
-        is_due = expected is not None and expected <= case.patient.site.today()
-        rank = Rank.DUE if is_due else Rank.UPCOMING
-        return Item(case.patient, rank, title, detail, None, Can.ENTER_DATA, "Record treatment", "treatment")
-
-    if case.treatment is None and case.left is None:
-        enrolled = case.patient.enrolled_on
-        yield item("Start of treatment", f"Enrolled on {show_date(enrolled)}.", enrolled + _START_WITHIN)
-    elif case.treatment and case.treatment.ended_on is None:
-        usual, started = case.protocol.simulation.treatment, case.treatment.started_on
-        expected = case.left.on if case.left else usual.after(started) if usual else None
-        anchors = case.protocol.dlt.window.after == "treatment_end"
-        detail = f"Began on {show_date(started)}." + (" The DLT window counts from its end." if anchors else "")
-        yield item("End of treatment", detail, expected)
-
-
-def _closing(case: Case, advice: Recommendation | None) -> Iterator[Item]:
-    closes = case.outcome.closes
-    if closes is None or case.left or (case.last_assessed and case.last_assessed >= closes):
-        return
-    effect = _effect(case, advice)
-    if closes > case.patient.site.today():
-        rank, detail = Rank.UPCOMING, f"The DLT window closes on {show_date(closes)}."
-    else:
-        rank = Rank.HOLDS_UP if effect else Rank.DUE
-        detail = f"Due on {show_date(closes)}, the last day of the DLT window. {effect}"
-    yield Item(case.patient, rank, "Closing assessment", detail, closes, Can.ENTER_DATA, "Record visit", "visit")
+def urgency(item: Item) -> tuple[Rank, date, float]:
+    """Within a rank: the earliest date first, with an undated thing counting as today's."""
+    due = item.deadline.date() if item.deadline else item.due
+    undated = date.max if item.rank is Rank.UPCOMING else item.patient.site.today()
+    return item.rank, due or undated, item.deadline.timestamp() if item.deadline else float("inf")

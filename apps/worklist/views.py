@@ -1,16 +1,16 @@
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 
 from apps.accounts.access import user_of
+from apps.common import clock
 from apps.common.pages import Answers, live_page
 from apps.decisions.live import read_live
 from apps.decisions.standing import Standing
-from apps.patients.work import Item, Rank
 from apps.trials.access import Access, trial_view
 from apps.trials.roles import Can
 from apps.trials.selectors import draft_version, trials_of
-from apps.worklist.alerts import alerts_of
 from apps.worklist.items import items_of
+from apps.worklist.rows import Row, decision_rows, patient_rows, sections
 
 _LANDINGS = (
     (Can.ENTER_DATA, "worklist"),
@@ -27,13 +27,29 @@ def _landing(access: Access) -> str:
 
 def home(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
-    trials = list(trials_of(user).select_related("trail").prefetch_related("sites"))
+    trials = list(trials_of(user).select_related("trail"))
     if len(trials) == 1:
         return redirect(_landing(Access(user, trials[0])))
     if not trials and user.is_administrator:
         return redirect("manage-trials")
-    rows = [(Access(user, trial), Standing(trial)) for trial in trials]
-    return render(request, "worklist/trials.html", {"rows": rows})
+    return redirect("all-work")
+
+
+def all_work(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    trials = trials_of(user).select_related("trail").prefetch_related("sites")
+    standings = [(Access(user, trial), Standing(trial)) for trial in trials]
+
+    def context() -> Answers:
+        rows: list[Row] = []
+        for access, standing in standings:
+            rows += decision_rows(access, standing)
+            if standing.version and access.can(Can.READ_PATIENTS):
+                live = read_live(access.trial)
+                rows += patient_rows(access, live, items_of(live))
+        return {"standings": standings, "sections": sections(rows)}
+
+    return live_page(request, "worklist/trials.html", [_state(standing) for _, standing in standings], context)
 
 
 @trial_view(Can.READ_TRIAL)
@@ -45,26 +61,21 @@ def landing(request: HttpRequest, access: Access) -> HttpResponse:
 def worklist(request: HttpRequest, access: Access) -> HttpResponse:
     standing = Standing(access.trial)
 
-    def row(item: Item) -> tuple[Item, str]:
-        if not access.can(item.right, item.patient.site):
-            return item, ""
-        return item, access.url(item.route, patient=item.patient.pk, **item.arguments)
-
     def context() -> Answers:
+        shown: Answers = {"standing": standing, "draft": draft_version(access.trial)}
         if standing.version is None:
-            return {"standing": standing, "draft": draft_version(access.trial)}
+            return shown
         live = read_live(access.trial)  # an alert must not wait for the worker
-        cases = [case for case in live.cases if access.can(Can.READ_PATIENTS, case.patient.site)]
-        items = items_of(cases, standing.advice)
+        mine = {case.patient.number for case in live.cases if access.can(Can.READ_PATIENTS, case.patient.site)}
         waits_for = standing.advice.wait.patients if standing.advice and standing.advice.wait else ()
-        return {
-            "standing": standing,
-            "draft": draft_version(access.trial),
-            "alerts": alerts_of(cases, live.recommendation),
-            "due": [row(item) for item in items if item.rank < Rank.UPCOMING],
-            "upcoming": [row(item) for item in items if item.rank is Rank.UPCOMING],
-            "elsewhere": len(set(waits_for) - {case.patient.number for case in cases}),
+        return shown | {
+            "sections": sections(patient_rows(access, live, items_of(live))),
+            "elsewhere": len(set(waits_for) - mine),
         }
 
-    site_dates = [site.today() for site in access.trial.sites.all()]
-    return live_page(request, "worklist/worklist.html", (standing.state, site_dates), context)
+    return live_page(request, "worklist/worklist.html", _state(standing), context)
+
+
+def _state(standing: Standing) -> object:
+    """With the minute, which moves the time left on a deadline and each site's date."""
+    return standing.state, f"{clock.now():%F %R}"

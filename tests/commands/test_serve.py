@@ -87,6 +87,7 @@ def test_a_damaged_database_is_refused(data):
         ("DOSELINE_SECRET_KEY", "hunter2"),
         ("DATABASE_URL", "postgresql://doseline:hunter2/x@127.0.0.1/doseline"),
         ("REDIS_URL", "hunter2"),
+        ("DOSELINE_SMTP_URL", "smtp://doseline:hunter2@127.0.0.1:1"),
     ],
 )
 def test_a_bad_variable_is_named_and_not_quoted(tmp_path, variable, value):

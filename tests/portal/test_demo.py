@@ -17,7 +17,7 @@ def test_on_any_day_the_demo_opens_suspended_for_one_overdue_assessment(db, toda
     with clock.pretend(datetime.combine(date.fromisoformat(today), datetime.min.time(), UTC)):
         load_demo()
         live = read_live(Trial.objects.get())
-        holding_up = [item for item in items_of(live.cases, live.recommendation) if item.rank is Rank.HOLDS_UP]
+        holding_up = [item for item in items_of(live) if item.rank is Rank.HOLDS_UP]
 
         assert live.recommendation.action == "suspend"
         assert [(at.treated, at.dlts, at.pending) for at in live.recommendation.doses] == [

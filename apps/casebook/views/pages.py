@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 
 from apps.audit.history import changes
 from apps.casebook.timeline import Timeline
 from apps.decisions.selectors import standing_answers
 from apps.followup.cases import Case, case_of, cases_of
-from apps.patients.access import entries_of, patient_view, patients_of
+from apps.patients.access import candidate_view, entries_of, patients_of
 from apps.patients.models import Patient
 from apps.toxicity.models import DltRuling, GradePeriod
 from apps.trials.access import Access, trial_view
@@ -52,8 +52,10 @@ def patients(request: HttpRequest, access: Access) -> HttpResponse:
     return render(request, "casebook/patients.html", {"cases": cases})
 
 
-@patient_view(Can.READ_PATIENTS)
+@candidate_view(Can.READ_PATIENTS)
 def patient(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
+    if patient.enrolled is None:
+        return redirect(access.url("patient-screening", patient=patient.pk))
     case = case_of(patient)
     handled = set(standing_answers().filter(patient=patient).values_list("period", flat=True))
     context = {
@@ -70,7 +72,7 @@ def patient(request: HttpRequest, access: Access, patient: Patient) -> HttpRespo
     return render(request, "casebook/patient.html", context)
 
 
-@patient_view(Can.READ_PATIENTS)
+@candidate_view(Can.READ_PATIENTS)
 def history(request: HttpRequest, access: Access, patient: Patient, kind: str = "", record: int = 0) -> HttpResponse:
     """The whole patient's, or one record's. An event's includes that of its periods and their rulings."""
     entries = entries_of(patient).order_by("-position")

@@ -1,6 +1,7 @@
 import pytest
 
 from apps.followup.services.leaving import record_withdrawal
+from apps.followup.services.visits import report_event
 from tests.portal.pages import heading_of, text_of, url
 from tests.world import NewEvent, World, account
 
@@ -25,13 +26,13 @@ def test_each_role_lands_on_its_own_next_action(world, client_of, who, route):
 def test_a_member_of_several_trials_sees_where_each_stands(world, client_of):
     World(code="OTHER", opened=None, signed=False)
     world.sign()
-    shown = text_of(client_of(world.nurse).get("/"))
+    shown = text_of(client_of(world.nurse).get("/", follow=True))
     assert "Next patient: Level 2" in shown
     assert "The trial is not open yet" in shown
 
 
 def test_someone_on_no_team_is_told_what_to_do(world, client_of):
-    assert "Ask your administrator" in text_of(client_of(account("newcomer")).get("/"))
+    assert "Ask your administrator" in text_of(client_of(account("newcomer")).get("/", follow=True))
 
 
 def test_before_the_protocol_is_signed_the_page_says_who_is_next(db, client_of):
@@ -89,12 +90,23 @@ def test_a_safety_rule_alerts_to_patients_under_treatment_at_that_dose_or_above_
     world.report(earlier[0], "Osteonecrosis", 3)
     world.cohort(size=1)
     shown = text_of(client_of(world.investigator).get(url(world, "worklist")))
-    assert 'Patient 005, at Level 3. Safety rule "Myelopathy or osteonecrosis"' in shown
-    assert shown.count(", at Level") == 1
+    assert 'Patient 005: Review treatment at Level 3 Safety rule "Myelopathy or osteonecrosis"' in shown
+    assert shown.count("Review treatment") == 1
 
 
 def test_elimination_alerts_too(world, today):
     earlier = world.follow(world.cohort(), dlts=2)
     world.cohort(size=1)
     world.report(earlier[2], "Pain", 3)
-    assert "Patient 004, at Level 3. Level 3 is eliminated." in today(world.investigator)
+    assert "Patient 004: Review treatment at Level 3 Level 3 is eliminated." in today(world.investigator)
+
+
+def test_a_severe_event_under_an_unlisted_name_is_put_to_people_until_the_next_signature(world, today, client_of):
+    patient = world.follow(world.cohort())[0]
+    for term, grade in (("Zygomatic clicking", 3), ("Wobbliness", 2)):
+        report_event(patient=patient, new=NewEvent(term, grade, "2025-07-01", unlisted=True), by=world.nurse)
+    assert today(world.investigator).count("Check a term that is on no list") == 1
+    signing = text_of(client_of(world.statistician).get(url(world, "sign-decision")))
+    assert "Patient 001: Zygomatic clicking, grade 3" in signing
+    world.sign()
+    assert "on no list" not in today(world.investigator)

@@ -1,0 +1,97 @@
+"""What people are told of. No text names a patient, an event or a dose: e-mail is not private, and can arrive late."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+
+from apps.audit.models import Entry
+from apps.cohorts.models import Places
+from apps.common import clock
+from apps.decisions.live import Live
+from apps.decisions.standing import Standing
+from apps.expedited import work as expedited
+from apps.trials.models import Site
+from apps.trials.roles import Role
+
+NEWS_FOR = timedelta(days=7)
+_NEAR = timedelta(hours=48)
+_DOCTORS = (Role.INVESTIGATOR, Role.PRINCIPAL_INVESTIGATOR)
+_SITE_STAFF = (Role.NURSE, *_DOCTORS)
+
+
+@dataclass(frozen=True)
+class Cause:
+    key: tuple[object, ...]
+    subject: str
+    text: str
+    route: str
+    roles: tuple[Role, ...]
+    site: Site | None = None  # limits the roles that are held site by site
+
+
+def causes_of(live: Live, standing: Standing) -> Iterator[Cause]:
+    yield from (*_safety(live, standing), *_places(live), *_signatures(live, standing), *_deadlines(live))
+
+
+def _signatures(live: Live, standing: Standing) -> Iterator[Cause]:
+    last = standing.decision.number if standing.decision else 0
+    if standing.needs_signature:
+        yield Cause(
+            ("waiting", last, len(live.cases), live.recommendation.final),
+            "A decision waits for your signature",
+            "Nobody can be enrolled, and no result stands, until a statistician has read it and signed.",
+            "decision",
+            (Role.STATISTICIAN,),
+        )
+    if standing.for_cosigning:
+        yield Cause(
+            ("cosign", last),
+            "A decision waits for your second signature",
+            "The statistician has signed a decision that takes effect only with yours.",
+            "decision",
+            (Role.PRINCIPAL_INVESTIGATOR,),
+        )
+
+
+def _places(live: Live) -> Iterator[Cause]:
+    """From the trail, so that places which froze and were signed again between two surveys are not missed."""
+    recent = Entry.objects.filter(trail=live.trail, record_type=Places._meta.label_lower, at__gt=clock.now() - NEWS_FOR)
+    told = (*_SITE_STAFF, Role.UNBLINDED)
+    for entry in recent:
+        if entry.new.get("state") == Places.State.OPEN:
+            text = "Read the dose in Doseline when you enrol. It can change after this message is sent."
+            yield Cause(("approved", entry.record_id), "A dose has been approved", text, "decision", told)
+        elif entry.new.get("state") == Places.State.FROZEN:
+            text = "Do not enrol anyone until a new decision is signed. The decision screen says why."
+            yield Cause(("frozen", entry.record_id), "Places are frozen", text, "decision", (*told, Role.STATISTICIAN))
+
+
+def _safety(live: Live, standing: Standing) -> Iterator[Cause]:
+    for event in live.recommendation.safety:
+        if not event.handled or live.as_of - event.fired_on <= NEWS_FOR:
+            yield Cause(
+                ("safety", event.rule, event.ref, event.grade),
+                "A safety rule has fired",
+                "Read which, and review any patient who is still under treatment.",
+                "decision",
+                (*_DOCTORS, Role.STATISTICIAN, Role.DSMB),
+            )
+    if standing.needs_board:
+        yield Cause(
+            ("board", *(event.ref for event in live.recommendation.unhandled)),
+            "The trial waits for the DSMB's review",
+            "A safety rule has fired that no lower dose can answer.",
+            "dashboard",
+            (Role.DSMB,),
+        )
+
+
+def _deadlines(live: Live) -> Iterator[Cause]:
+    for item in expedited.items(live.trial, live.cases):
+        if item.deadline and item.deadline - clock.now() <= _NEAR:
+            subject = "A safety report is overdue" if item.is_overdue else "A safety report is due within 48 hours"
+            text = "It may be due much sooner. Doseline shows which report, and the time left."
+            if item.is_overdue:
+                text = "Send it now, and record in Doseline that you have."
+            key = ("deadline", item.key, item.is_overdue)
+            yield Cause(key, subject, text, "expedited", _SITE_STAFF, item.patient.site)

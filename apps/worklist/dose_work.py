@@ -1,0 +1,80 @@
+"""What the dose decision needs of a patient: treatment dates, the closing assessment and rulings."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from apps.decisions.live import Live
+from apps.decisions.unlisted import unlisted_since_signing
+from apps.followup.cases import Case
+from apps.patients.work import Item, Rank
+from apps.trials.roles import Can
+from doseline.clinical.dlt import Status
+from doseline.dates import show_date
+from doseline.designs.recommendation import Recommendation
+
+_START_WITHIN = timedelta(days=14)  # after which a missing start of treatment is shown as due
+
+
+def items(live: Live) -> Iterator[Item]:
+    advice = live.recommendation
+    for case in live.cases:
+        yield from (*_rulings(case, advice), *_treatment(case, advice), *_closing(case, advice))
+    for period in unlisted_since_signing(live):
+        title, arguments = "Check a term that is on no list", {"event": period.event_id}
+        detail = f"{period.describe()}. If it is a listed toxicity under another name, correct it so that it counts."
+        yield Item(
+            period.patient, Rank.SAFETY, title, detail, None, Can.ADJUDICATE, "Check", "correct-event", arguments
+        )
+
+
+def _effect(case: Case, advice: Recommendation) -> str:
+    """What this patient's outcome would unblock."""
+    if case.outcome.status is not Status.PENDING:
+        return ""
+    if advice.wait and case.patient.number in advice.wait.patients:
+        if advice.wait.needed == 1:
+            return "This would reopen accrual, once the next dose is signed."
+        return f"Accrual waits for {advice.wait.needed} outcomes, and this is one."
+    return "The MTD waits for this." if advice.next_dose is None and not (advice.wait or advice.final) else ""
+
+
+def _rulings(case: Case, advice: Recommendation) -> Iterator[Item]:
+    if case.left and case.needs_exit_ruling:
+        detail = f"{case.left.describe()} on {show_date(case.left.on)}, with the DLT outcome pending."
+        title = "Rule on how this patient counts"
+        detail = f"{detail} {_effect(case, advice)}"
+        yield Item(case.patient, Rank.HOLDS_UP, title, detail, None, Can.ADJUDICATE, "Rule", "rule-on-exit")
+    for period in case.dlts_to_confirm:
+        title, detail = "Confirm or overrule a DLT", f"{period.describe()}. It counts in the meantime."
+        arguments = {"period": period.pk}
+        yield Item(case.patient, Rank.DUE, title, detail, None, Can.ADJUDICATE, "Review", "rule-on-dlt", arguments)
+
+
+def _treatment(case: Case, advice: Recommendation) -> Iterator[Item]:
+    def item(title: str, detail: str, expected: date | None) -> Item:
+        is_due = expected is not None and expected <= case.patient.site.today()
+        rank = (Rank.HOLDS_UP if _effect(case, advice) else Rank.DUE) if is_due else Rank.UPCOMING
+        return Item(case.patient, rank, title, detail, None, Can.ENTER_DATA, "Record treatment", "treatment")
+
+    if case.treatment is None and case.left is None:
+        enrolled = case.patient.enrolled_on
+        yield item("Start of treatment", f"Enrolled on {show_date(enrolled)}.", enrolled + _START_WITHIN)
+    elif case.treatment and case.treatment.ended_on is None:
+        usual, started = case.protocol.simulation.treatment, case.treatment.started_on
+        expected = case.left.on if case.left else usual.after(started) if usual else None
+        anchors = case.protocol.dlt.window.after == "treatment_end"
+        detail = f"Began on {show_date(started)}." + (" The DLT window counts from its end." if anchors else "")
+        yield item("End of treatment", detail, expected)
+
+
+def _closing(case: Case, advice: Recommendation) -> Iterator[Item]:
+    closes = case.outcome.closes
+    if closes is None or case.left or (case.last_assessed and case.last_assessed >= closes):
+        return
+    effect = _effect(case, advice)
+    if closes > case.patient.site.today():
+        rank, detail = Rank.UPCOMING, f"The DLT window closes on {show_date(closes)}."
+    else:
+        rank = Rank.HOLDS_UP if effect else Rank.DUE
+        detail = f"Due on {show_date(closes)}, the last day of the DLT window. {effect}"
+    yield Item(case.patient, rank, "Closing assessment", detail, closes, Can.ENTER_DATA, "Record visit", "visit")

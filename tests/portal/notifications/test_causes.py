@@ -1,0 +1,91 @@
+from datetime import timedelta
+
+from apps.common import clock
+from apps.notifications.collecting import survey_trials
+from apps.notifications.sending import send_waiting
+from apps.trials.services.setup import end_membership
+from tests.mail import smtp_server
+from tests.portal.pages import text_of
+
+AT_THE_SITES = ["investigator", "nurse", "principal", "south-nurse", "unblinded"]
+
+
+def later(world, **span):
+    world.go(clock.now() + timedelta(**span))
+
+
+def test_a_waiting_decision_is_told_once_however_often_the_worker_looks(world, mailbox, work):
+    work()
+    later(world, days=2)
+    world.review("continue")
+    work()
+    (mail,) = mailbox.messages
+    assert (mail["To"], mail["Subject"]) == (
+        "statistician@example.org",
+        "HN-PROTON: A decision waits for your signature",
+    )
+    assert "https://trials.example.org/trials/hn-proton/decision/" in mail.get_content()
+    world.follow(world.cohort())
+    work()
+    assert mailbox.told("waits for your signature") == ["statistician"] * 2
+
+
+def test_an_approved_dose_and_frozen_places_are_both_told_though_the_worker_saw_neither(world, mailbox, work):
+    world.sign()
+    world.review("pause")
+    work()
+    work()
+    assert mailbox.told("A dose has been approved") == AT_THE_SITES
+    assert mailbox.told("Places are frozen") == sorted([*AT_THE_SITES, "statistician"])
+
+
+def test_a_higher_dose_is_not_called_approved_until_its_second_signature(world, mailbox, work):
+    world.follow(world.cohort(), dlts=1)
+    world.follow(world.cohort("dose-2", "Careful"), dlts=3)
+    world.follow(world.cohort("dose-2", "Careful"), dlts=3)  # 7 of 9, where the table says stay
+    later(world, days=8)
+    decision = world.sign("dose-3", "Worth trying")
+    work()
+    assert (mailbox.told("second signature"), mailbox.told("approved")) == (["principal"], [])
+    world.cosign(decision)
+    work()
+    assert mailbox.told("approved") == AT_THE_SITES
+
+
+def test_a_safety_rule_is_told_with_no_patient_event_or_dose(world, mailbox, work):
+    world.sign()
+    world.report(world.enrol(number="ZX-417"), "Osteonecrosis", 3)
+    work()
+    later(world, hours=1)
+    work()
+    assert mailbox.told("A safety rule has fired") == ["dsmb", "investigator", "principal", "statistician"]
+    everything = " ".join(mail["Subject"] + mail.get_content() for mail in mailbox.messages).lower()
+    assert [word for word in ("zx-417", "osteonecrosis", "level") if word in everything] == []
+
+
+def test_mail_waits_for_a_server_that_is_down_and_is_then_sent_once(world, port, work, client_of):
+    work()
+    assert "Not yet e-mailed" in text_of(client_of(world.statistician).get("/notifications/"))
+    with smtp_server(port) as mailbox:
+        send_waiting()
+        assert mailbox.messages == []
+        for _ in range(2):
+            later(world, minutes=5)
+            send_waiting()
+    assert mailbox.told("waits") == ["statistician"]
+
+
+def test_a_refused_address_holds_up_nobody_else(world, mailbox, work):
+    mailbox.refuses.add("investigator@example.org")
+    world.sign()
+    work()
+    assert mailbox.told("approved") == AT_THE_SITES[1:]
+
+
+def test_someone_who_has_left_the_team_is_neither_sent_nor_shown_it(world, mailbox, client_of):
+    world.evaluate()
+    survey_trials()
+    end_membership(membership=world.statistician.memberships.get(), reason="Left", by=world.admin)
+    send_waiting()
+    assert mailbox.messages == []
+    assert "You have none yet" in text_of(client_of(world.statistician).get("/notifications/"))

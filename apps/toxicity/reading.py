@@ -24,16 +24,45 @@ def last_visit(patient: Patient, by: date) -> date | None:
 def read_days(patient: Patient, periods: Sequence[GradePeriod], field: str | None = None) -> None:
     """Sets `start` and `end` without saving. Dates that contradict each other are refused as a fault of `field`."""
     latest_starts = _read_backwards(patient, periods, field)
-    for before, period, latest in zip([None, *periods], periods, latest_starts, strict=False):
+    for position, (before, period, latest) in enumerate(zip([None, *periods], periods, latest_starts, strict=False)):
         if period.start < patient.enrolled_on:
             period.start = min(latest, patient.enrolled_on - DAY)
         elif before and before.grade >= period.grade:
             period.start = latest
         else:
-            period.start = max(_earliest_start(patient, period, latest), before.start if before else date.min)
+            period.start = _earliest_start(patient, period, latest)
+            _make_room(patient, periods[:position], period, latest)
     for period, after in pairwise(periods):
         period.end = max(period.start, after.start - DAY)  # a grade that lasted under a day keeps that day
         period.end_typed, period.end_by, period.end_visit = after.start_typed, after.start_by, after.start_visit
+
+
+def latest_start(period: GradePeriod) -> date | None:
+    """The last day on which a period can have begun, if its first day is partial or unknown."""
+    if not period.start_typed:
+        return None
+    last = min(Span.stored(period.start, period.start_typed).last, period.start_by, period.end or date.max)
+    return max(period.start, last)
+
+
+def _make_room(patient: Patient, earlier: Sequence[GradePeriod], worse: GradePeriod, latest: date) -> None:
+    """A worsening follows the grades before it. A vague improvement among them, read late, must not hold it back."""
+    movable = []
+    for before, period in reversed(list(zip([None, *earlier], earlier, strict=False))):
+        was_seen = period.start_visit and period.start_by <= latest
+        if not (before and period.start_typed and period.grade <= before.grade < worse.grade) or was_seen:
+            worse.start = max(worse.start, period.start)
+            break
+        worse.start = max(worse.start, earliest_improvement(patient, period))
+        movable.append(period)
+    for period in movable:
+        period.start = min(period.start, worse.start)
+
+
+def earliest_improvement(patient: Patient, period: GradePeriod) -> date:
+    """The first day on which a milder grade can have begun: after the last visit that found the worse one."""
+    after = period.start_after + DAY if period.start_after else patient.enrolled_on
+    return min(period.start, max(Span.stored(period.start, period.start_typed).first, after))
 
 
 def _read_backwards(patient: Patient, periods: Sequence[GradePeriod], field: str | None) -> list[date]:

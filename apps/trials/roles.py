@@ -26,20 +26,23 @@ class Can(Enum):
     ADJUDICATE = "rule on DLTs or evaluability"
     ATTEST = "give an investigator's signature"
     QUERY = "raise or close queries"
+    READ_DEVIATIONS = "read the deviation log"
+    LOG_DEVIATION = "log deviations"
     WRITE_PROTOCOL = "write protocol versions"
     SIGN_DECISION = "sign dose decisions"
     COSIGN = "give the principal investigator's signature"
     RECORD_BOARD = "record the DSMB's recommendation"
 
 
-_NURSE = {Can.READ_TRIAL, Can.READ_PATIENTS, Can.ENTER_DATA, Can.ENROL}
+_READER = {Can.READ_TRIAL, Can.READ_PATIENTS, Can.READ_DEVIATIONS}
+_NURSE = {*_READER, Can.ENTER_DATA, Can.ENROL, Can.LOG_DEVIATION}
 RIGHTS: dict[str, set[Can]] = {
     Role.NURSE: _NURSE,
     Role.INVESTIGATOR: {*_NURSE, Can.ADJUDICATE, Can.ATTEST},
     Role.PRINCIPAL_INVESTIGATOR: {*_NURSE, Can.ADJUDICATE, Can.ATTEST, Can.COSIGN, Can.READ_DASHBOARD},
-    Role.STATISTICIAN: {Can.READ_TRIAL, Can.READ_PATIENTS, Can.READ_DASHBOARD, Can.WRITE_PROTOCOL, Can.SIGN_DECISION},
+    Role.STATISTICIAN: {*_READER, Can.READ_DASHBOARD, Can.WRITE_PROTOCOL, Can.SIGN_DECISION},
     Role.UNBLINDED: {Can.READ_TRIAL},
-    Role.DSMB: {Can.READ_TRIAL, Can.READ_DASHBOARD, Can.RECORD_BOARD},
-    Role.DATA_MANAGER: {Can.READ_TRIAL, Can.READ_PATIENTS, Can.QUERY},
+    Role.DSMB: {Can.READ_TRIAL, Can.READ_DASHBOARD, Can.READ_DEVIATIONS, Can.RECORD_BOARD},
+    Role.DATA_MANAGER: {*_READER, Can.QUERY, Can.LOG_DEVIATION},
 }
 SITE_ROLES = (Role.NURSE, Role.INVESTIGATOR)  # held site by site; the others cover the whole trial

@@ -21,7 +21,7 @@ from apps.common.refusals import Refused, require_reason
 R = TypeVar("R", bound=Record)
 Actor = AbstractBaseUser | None  # None is Doseline itself, applying a rule
 
-# Sent with `trial_id` when a change is complete, still inside its transaction and under its lock.
+# Sent when a change is complete, still under its lock, with `trial_id` and the revision before it as `since`.
 trial_changed = Signal()
 
 _held: ContextVar[frozenset[int]] = ContextVar("held_locks", default=frozenset())
@@ -52,7 +52,7 @@ def locked(trail_id: int) -> Iterator[None]:
         try:
             yield
             if trail_id != Trail.ACCOUNTS and revision_of(trail_id) != before:
-                trial_changed.send(Trail, trial_id=trail_id)
+                trial_changed.send(Trail, trial_id=trail_id, since=before)
                 transaction.on_commit(partial(outbox.announce, trail_id), robust=True)
         finally:
             _held.reset(token)

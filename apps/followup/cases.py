@@ -11,6 +11,7 @@ from apps.cohorts.models import Assignment
 from apps.followup.models import Assessment, ExitRuling, Treatment
 from apps.patients.models import Departure, Patient
 from apps.toxicity.models import DltRuling, GradePeriod
+from apps.toxicity.reading import latest_start
 from apps.trials.selectors import require_version
 from doseline.clinical import facts
 from doseline.clinical.dlt import Outcome, Status, dlt_periods, outcome_of
@@ -83,6 +84,7 @@ class Case:
                     counts=period.pk not in self.dlt_rulings or self.dlt_rulings[period.pk].counts,
                     handled=period.pk in handled,
                     ref=period.pk,
+                    latest_start=latest_start(period),
                 )
                 for period in self.periods
             ),

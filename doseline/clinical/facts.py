@@ -18,6 +18,7 @@ class GradePeriod:
     counts: bool = True  # False once an investigator has ruled it no DLT
     handled: bool = False  # True once a safety rule that it fires has been answered
     ref: int | None = None  # the caller's own identifier
+    latest_start: date | None = None  # of a partial or unknown start, which `start` reads as early as it can be
 
 
 @dataclass(frozen=True)

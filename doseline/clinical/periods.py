@@ -32,7 +32,8 @@ def emergent(patient: Patient) -> list[GradePeriod]:
 
 def is_present(period: GradePeriod, first: date, last: date, followed_to: date | None) -> bool:
     """Whether the period covers a day from `first` to `last`. An ongoing one is known up to `followed_to`."""
-    known_until = period.end or max(period.start, followed_to or period.start)
+    began_by = period.latest_start or period.start
+    known_until = period.end or max(began_by, followed_to or began_by)
     return period.start <= last and known_until >= first
 
 

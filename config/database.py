@@ -41,6 +41,16 @@ def open_to_read(folder: Path) -> None:
     require_migrated()
 
 
+def open_to_write(folder: Path) -> None:
+    """For a command that may run beside a server, and so must not migrate the database under it."""
+    _load_django(folder)
+    require_migrated()
+    from apps.audit.verification import key_fits
+
+    if not key_fits():
+        raise InputError(wrong_audit_key(folder))
+
+
 def require_migrated() -> None:
     from django.db import connection
     from django.db.migrations.executor import MigrationExecutor

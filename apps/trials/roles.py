@@ -28,6 +28,7 @@ class Can(Enum):
     QUERY = "raise or close queries"
     READ_DEVIATIONS = "read the deviation log"
     LOG_DEVIATION = "log deviations"
+    LOAD_SCALES = "upload or void grading scales"
     WRITE_PROTOCOL = "write protocol versions"
     SIGN_DECISION = "sign dose decisions"
     COSIGN = "give the principal investigator's signature"
@@ -40,9 +41,9 @@ RIGHTS: dict[str, set[Can]] = {
     Role.NURSE: _NURSE,
     Role.INVESTIGATOR: {*_NURSE, Can.ADJUDICATE, Can.ATTEST},
     Role.PRINCIPAL_INVESTIGATOR: {*_NURSE, Can.ADJUDICATE, Can.ATTEST, Can.COSIGN, Can.READ_DASHBOARD},
-    Role.STATISTICIAN: {*_READER, Can.READ_DASHBOARD, Can.WRITE_PROTOCOL, Can.SIGN_DECISION},
+    Role.STATISTICIAN: {*_READER, Can.READ_DASHBOARD, Can.WRITE_PROTOCOL, Can.SIGN_DECISION, Can.LOAD_SCALES},
     Role.UNBLINDED: {Can.READ_TRIAL},
     Role.DSMB: {Can.READ_TRIAL, Can.READ_DASHBOARD, Can.READ_DEVIATIONS, Can.RECORD_BOARD},
-    Role.DATA_MANAGER: {*_READER, Can.QUERY, Can.LOG_DEVIATION},
+    Role.DATA_MANAGER: {*_READER, Can.QUERY, Can.LOG_DEVIATION, Can.LOAD_SCALES},
 }
 SITE_ROLES = (Role.NURSE, Role.INVESTIGATOR)  # held site by site; the others cover the whole trial

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from apps.casebook.views import course, events, pages, rulings, visits
+from apps.casebook.views import course, details, events, pages, rulings, visits
 
 _PATIENT = [
     path("", pages.patient, name="patient"),
@@ -20,6 +20,8 @@ _PATIENT = [
     path("event/", events.report, name="report-event"),
     path("baseline/", events.baseline, name="baseline"),
     path("events/<int:event>/correct/", events.correct_event, name="correct-event"),
+    path("events/<int:event>/details/", details.edit, name="event-details"),
+    path("events/<int:event>/details/void/", details.void, name="void-event-details"),
     path("periods/<int:period>/update/", events.change_grade, name="change-grade"),
     path("periods/<int:period>/correct/", events.correct_period, name="correct-period"),
     path("periods/<int:period>/void/", events.void_period, name="void-period"),

@@ -1,10 +1,22 @@
+from typing import Any
+
 from django.db import models
 from django.db.models import F, Q
 
-from apps.audit.models import Signature
+from apps.audit.models import Part, Signature
 from apps.patients.models import PatientRecord
 from apps.trials.models import LIVE
 from doseline.dates import show_date
+from doseline.protocol.expedited import Criterion
+
+CRITERIA: dict[str, str] = {
+    Criterion.DEATH: "Resulted in death",
+    Criterion.LIFE_THREATENING: "Life-threatening",
+    Criterion.HOSPITALISATION: "Needed or prolonged a stay in hospital",
+    Criterion.DISABILITY: "Lasting or significant disability",
+    Criterion.BIRTH_DEFECT: "Congenital anomaly or birth defect",
+    Criterion.IMPORTANT: "Another medically important event",
+}
 
 
 class Attribution(models.TextChoices):
@@ -25,6 +37,50 @@ class AdverseEvent(PatientRecord):
 
     def describe(self) -> str:
         return self.term
+
+
+class EventDetails(PatientRecord):
+    """The site's assessment of an event. Where `attributions` has answers, the event's own is the most related."""
+
+    class Action(models.TextChoices):
+        NONE = "none", "Treatment unchanged"
+        REDUCED = "reduced", "Dose reduced"
+        INTERRUPTED = "interrupted", "Treatment interrupted or delayed"
+        STOPPED = "stopped", "Treatment stopped"
+        NOT_APPLICABLE = "not-applicable", "Not under treatment at the time"
+
+    class Outcome(models.TextChoices):
+        RECOVERED = "recovered", "Recovered"
+        SEQUELAE = "sequelae", "Recovered with lasting effects"
+        RECOVERING = "recovering", "Recovering"
+        NOT_RECOVERED = "not-recovered", "Not recovered"
+        FATAL = "fatal", "Fatal"
+        UNKNOWN = "unknown", "Unknown"
+
+    event = models.ForeignKey(AdverseEvent, models.PROTECT, related_name="details")
+    grade = models.PositiveSmallIntegerField("worst grade when assessed")
+    attributions = models.JSONField(default=dict)  # by treatment
+    expected = models.BooleanField(null=True)
+    serious = models.BooleanField(null=True)
+    criteria = models.JSONField(default=list)
+    action = models.CharField("action taken", max_length=20, choices=Action, blank=True)
+    outcome = models.CharField(max_length=20, choices=Outcome, blank=True)
+    narrative = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["event"], condition=LIVE, name="one_set_of_details_per_event")]
+
+    def describe(self) -> str:
+        return f"Details of {self.event.term}"
+
+    def parts(self, field: str, value: Any) -> list[Part]:
+        if field == "criteria":
+            return [Part("all", "Serious because", "; ".join(CRITERIA[each] for each in value))] if value else []
+        return [Part(name, f"Relation to {name}", Attribution(given).label) for name, given in value.items() if given]
+
+    @property
+    def relations(self) -> list[tuple[str, str]]:
+        return [(name, Attribution(given).label) for name, given in sorted(self.attributions.items())]
 
 
 class GradePeriod(PatientRecord):

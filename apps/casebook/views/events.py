@@ -76,6 +76,9 @@ def correct_event(request: HttpRequest, access: Access, patient: Patient, event:
         corrections.correct_event(event=found, by=access.user, **answers)
 
     form = forms.CorrectEventForm(posted(request), initial={"term": found.term, "attribution": found.attribution})
+    if (details := found.details.first()) and details.attributions:
+        relation = form.fields["attribution"]
+        relation.disabled, relation.help_text = True, "It is recorded for each treatment. Change it under 'Details'."
     title = f"Correct: {found.term}"
     return patient_form(request, access, patient, form, save, title=title, done="The event is corrected.")
 

@@ -6,6 +6,7 @@ from apps.common.refusals import Refused, require_reason
 from apps.patients.access import changing
 from apps.patients.models import Patient
 from apps.toxicity import policies
+from apps.toxicity.assessment import most_related
 from apps.toxicity.faults import Faults
 from apps.toxicity.models import AdverseEvent, GradePeriod
 from apps.toxicity.selectors import periods_of
@@ -22,6 +23,9 @@ def correct_event(
         found = policies.corrected_term(event, term, unlisted=unlisted)
         policies.check_grades_exist(found, (period.grade for period in event.periods.all()), "term")
         policies.check_attribution(attribution)
+        details = event.details.first()
+        if details and details.attributions and attribution != most_related(details.attributions.values()):
+            raise Refused("The relation is recorded for each treatment. Change it under 'Details'.", "attribution")
         is_renamed = found.name != event.term
         audited.correct(event, term=found.name, attribution=attribution, reason=reason, by=by)
         for period in event.periods.all():
@@ -98,10 +102,12 @@ def void_period(*, period: GradePeriod, reason: str, seen: int, by: User) -> Non
 
 
 def void_with_its_ruling(period: GradePeriod, reason: str, by: User) -> None:
-    """And with its event, if that has no other period."""
+    """And with its event and the event's details, if that has no other period."""
     audited.void(period, reason=reason, by=by)
     lapse_ruling(period, by)
     if not period.event.periods.exists():
+        for details in period.event.details.all():
+            audited.void(details, reason=reason, by=by)
         audited.void(period.event, reason=reason, by=by)
 
 

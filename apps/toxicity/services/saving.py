@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from apps.accounts.models import User
 from apps.audit import audited
 from apps.patients.models import Patient
-from apps.toxicity.models import DltRuling, GradePeriod
+from apps.toxicity.assessment import possible_outcomes
+from apps.toxicity.models import DltRuling, EventDetails, GradePeriod
 from apps.toxicity.reading import read_days
 
 _WRITTEN = (
@@ -30,6 +31,9 @@ def save_periods(
         audited.update(period, reason=reason, by=by, **{name: getattr(period, name) for name in _WRITTEN})
         if reason and (old.grade, old.start, old.end) != (period.grade, period.start, period.end):
             lapse_ruling(period, by)
+    for details in EventDetails.objects.filter(event_id=periods[-1].event_id).exclude(outcome=""):
+        if details.outcome not in possible_outcomes(patient, periods[-1]):
+            audited.update(details, outcome="", reason="The outcome no longer fits the event's course.", by=by)
 
 
 def lapse_ruling(period: GradePeriod, by: User) -> None:

@@ -1,0 +1,177 @@
+"""Each adverse event with its assessment and its reports, derived from the records whenever they are asked for."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+from apps.audit.chain import digest_of
+from apps.common import clock
+from apps.expedited.knowledge import Knowledge
+from apps.expedited.models import Awareness, SentReport
+from apps.followup.cases import Case, case_of
+from apps.patients.models import Patient
+from apps.patients.work import time_left
+from apps.toxicity.models import CRITERIA, AdverseEvent, EventDetails, GradePeriod
+from apps.trials.models import Trial
+from apps.trials.selectors import signed_versions
+from doseline.clinical.expedited import Due, Sent, reports_due, with_stated
+from doseline.clinical.reportable import SEVERE, Event, Rulebook, Trigger, section_on, triggers
+from doseline.protocol.expedited import Criterion
+from doseline.terms import FATAL
+
+
+@dataclass(frozen=True)
+class Dossier:
+    """A voided event has one only if a report on it was sent."""
+
+    case: Case
+    event: AdverseEvent
+    facts: Event
+    rulebook: Rulebook
+    details: EventDetails | None
+    stated: dict[str, Awareness]  # by rule
+    submissions: dict[int, SentReport]
+
+    @property
+    def patient(self) -> Patient:
+        return self.case.patient
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.patient.site.timezone)
+
+    @property
+    def periods(self) -> list[GradePeriod]:
+        return [period for period in self.case.periods if period.event_id == self.event.pk]
+
+    @property
+    def title(self) -> str:
+        return f"{self.event.term}, grade {self.facts.worst}" if self.facts.spells else self.event.term
+
+    @property
+    def serious(self) -> bool | None:
+        return self.facts.judgements[-1].is_serious(self.facts.worst)
+
+    @property
+    def criteria(self) -> list[str]:
+        if self.details:
+            return [CRITERIA[criterion] for criterion in self.details.criteria]
+        return [CRITERIA[Criterion.DEATH]] if self.facts.worst == FATAL else []
+
+    @property
+    def expected(self) -> bool | None:
+        if not self.facts.spells:
+            return self.facts.judgements[-1].expected
+        worst = max(self.facts.spells, key=lambda spell: spell.grade)
+        section = section_on(worst.known.astimezone(self.zone).date(), self.rulebook)
+        return self.facts.judgements[-1].is_expected(self.event.term, worst.grade, section)
+
+    @property
+    def outcome(self) -> str:
+        if self.facts.worst == FATAL:
+            return EventDetails.Outcome.FATAL.label
+        return self.details.get_outcome_display() if self.details else ""
+
+    @property
+    def unassessed(self) -> list[str]:
+        """What a severe event still lacks."""
+        answers = {"seriousness": self.serious, "expectedness": self.expected}
+        return [name for name, answer in answers.items() if answer is None and self.facts.worst >= SEVERE]
+
+    @cached_property
+    def _sent(self) -> list[Sent]:
+        return [Sent(s.name, s.to, s.at, s.recorded_at, s.grade, s.pk) for s in self.submissions.values()]
+
+    @cached_property
+    def triggers(self) -> list[Trigger]:
+        stated = {rule: awareness.at for rule, awareness in self.stated.items()}
+        return with_stated(triggers(self.facts, self.rulebook, self.zone), stated, self._sent)
+
+    @property
+    def rules_met(self) -> list[tuple[Trigger, Awareness | None]]:
+        return [(trigger, self.stated.get(trigger.rule.name)) for trigger in self.triggers]
+
+    @cached_property
+    def reports(self) -> list["Report"]:
+        return [Report(self, due) for due in reports_due(self.triggers, self._sent, self.zone)]
+
+
+@dataclass(frozen=True)
+class Report:
+    dossier: Dossier
+    due: Due
+
+    @property
+    def key(self) -> str:
+        """It stays the same when the clock, the grade or the rule that governs changes."""
+        return f"{self.dossier.event.pk}-{digest_of([self.due.name, self.due.to])[:10]}-{self.due.number}"
+
+    @property
+    def title(self) -> str:
+        return f"{self.due.name}{' (follow-up)' if self.due.number > 1 else ''} to {self.due.to}"
+
+    @property
+    def submission(self) -> SentReport | None:
+        return self.dossier.submissions[self.due.sent.ref] if self.due.sent else None
+
+    @property
+    def deadline(self) -> datetime:
+        """An open report always has one."""
+        return self.due.clocks[0].deadline
+
+    @property
+    def is_late(self) -> bool:
+        return self.due.is_late(clock.now())
+
+    @property
+    def status(self) -> str:
+        if self.due.sent:
+            return "Sent late" if self.is_late else "Sent"
+        return time_left(self.deadline)
+
+    @property
+    def rests_on_a_blank(self) -> bool:
+        """Whether the clock runs only because an event that has not been assessed counts as unexpected."""
+        return self.dossier.expected is None and all(each.trigger.rule.unexpected for each in self.due.clocks)
+
+
+def dossiers_of(trial: Trial, cases: list[Case]) -> list[Dossier]:
+    """With the same number of queries however many there are."""
+    patients = [case.patient.pk for case in cases]
+    rulebook = [(v.effective_on, v.protocol.expedited) for v in signed_versions(trial) if v.effective_on]
+    knowledge = Knowledge(cases)
+    details = {each.event_id: each for each in EventDetails.objects.filter(patient__in=patients)}
+    stated: dict[int, dict[str, Awareness]] = defaultdict(dict)
+    for awareness in Awareness.objects.filter(patient__in=patients):
+        stated[awareness.event_id][awareness.rule] = awareness
+    sent: dict[int, dict[int, SentReport]] = defaultdict(dict)
+    reported: dict[int, list[AdverseEvent]] = defaultdict(list)
+    for report in SentReport.objects.filter(patient__in=patients).select_related("event"):
+        sent[report.event_id][report.pk] = report
+        reported[report.patient_id].append(report.event)
+    found = []
+    for case in cases:
+        facts = knowledge.events(case)
+        for event in dict.fromkeys([*(period.event for period in case.periods), *reported[case.patient.pk]]):
+            known = facts.get(event.pk, Event(event.term, ()))
+            found.append(Dossier(case, event, known, rulebook, details.get(event.pk), stated[event.pk], sent[event.pk]))
+    return found
+
+
+def dossiers_for(patient: Patient) -> list[Dossier]:
+    return dossiers_of(patient.trial, [case_of(patient)])
+
+
+def open_reports(dossiers: Iterable[Dossier]) -> list[Report]:
+    """The soonest first."""
+    found = (report for dossier in dossiers for report in dossier.reports if not report.due.sent)
+    return sorted(found, key=lambda report: report.deadline)
+
+
+def sent_reports(dossiers: Iterable[Dossier]) -> list[Report]:
+    """The latest first."""
+    found = [(report.due.sent.at, report) for dossier in dossiers for report in dossier.reports if report.due.sent]
+    return [report for _, report in sorted(found, key=lambda pair: pair[0], reverse=True)]

@@ -1,0 +1,163 @@
+"""Clocks under the example protocol. Treatment ended on Sunday 23 Feb 2025, and it is noon that day in Chicago."""
+
+from apps.expedited import services, work
+from apps.expedited.dossiers import dossiers_for
+from apps.expedited.models import Awareness
+from apps.followup.cases import case_of
+from apps.followup.services.leaving import record_death
+from apps.patients.work import Rank
+from apps.toxicity.services import corrections
+from apps.toxicity.services.entry import NewEvent, add_baseline_condition
+from apps.trials.services.setup import add_site
+from tests.portal.casebook.support import amend, correct, refusal, refused, saved, update
+from tests.portal.expedited.support import ADMITTED, assess, at, due, send
+from tests.portal.pages import fields_of, text_of, url
+
+
+def items(world, patient):
+    return list(work.items(world.trial, [case_of(patient)]))
+
+
+def lapses(world, patient):
+    return list(work.lapses(world.trial, [case_of(patient)]))
+
+
+def test_an_unassessed_grade_4_starts_a_clock_that_stops_if_it_proves_expected(world, patient):
+    period = world.report(patient, "Dehydration", 4, "2025-02-20")
+    assert due(patient) == [("First notice", "02-24 12:00"), ("Written report", "03-10 23:59")]
+    notice, written, assessment = items(world, patient)
+    assert (notice.rank, notice.deadline, notice.timing) == (Rank.SAFETY, at("2025-02-24 12:00"), "24 hours left")
+    assert notice.key != written.key
+    assert (assessment.rank, assessment.title) == (Rank.DUE, "Assess Dehydration, grade 4")
+
+    assess(world, period, expected=True, **ADMITTED)
+    assert due(patient) == [("Written report", "03-07 23:59")]
+    assert [item.key for item in items(world, patient)] == [written.key]
+
+
+def test_a_visit_entered_late_starts_the_clock_when_its_day_began_at_the_site(world):
+    auckland = add_site(trial=world.trial, name="Far", timezone="Pacific/Auckland", by=world.admin)
+    world.sign()
+    patient = world.enrol(auckland, by=world.principal)
+    world.go("2025-02-05")
+    world.visit(patient, "2025-02-03", NewEvent("Dehydration", 4, "2025-02-01"))
+    assert items(world, patient)[0].deadline == at("2025-02-03 11:00", "UTC")
+    (lapse,) = lapses(world, patient)
+    assert (str(lapse.on), lapse.major) == ("2025-02-04", True)
+    assert lapse.text.endswith("was due by 04 Feb 2025, 00:00 NZDT and has not been sent.")
+
+
+def test_an_event_that_becomes_serious_counts_from_that_entry(world, patient):
+    period = world.report(patient, "Dehydration", 3)
+    assess(world, period, serious=False, expected=True)
+    assert items(world, patient) == []
+    world.go("2025-03-04")
+    assess(world, period, "Admitted today.", expected=True, **ADMITTED)
+    assert due(patient) == [("Written report", "03-18 23:59")]
+
+
+def test_answers_must_be_confirmed_when_the_grade_gets_worse(world, patient):
+    period = world.report(patient, "Dehydration", 3, "2025-02-20")
+    assess(world, period, serious=False, expected=True)
+    world.go("2025-02-25")
+    update(world, patient, 4, "2025-02-24")
+    assert due(patient)[0] == ("First notice", "02-26 12:00")
+    assert dossiers_for(patient)[0].unassessed == ["seriousness", "expectedness"]
+    assess(world, period, serious=False, expected=True)
+    assert items(world, patient) == []
+
+
+def test_a_baseline_condition_counts_only_if_it_worsens(world, patient):
+    add_baseline_condition(patient=patient, new=NewEvent("Dysphagia", 3, "2024-12-01"), by=world.nurse)
+    assess(world, patient.gradeperiods.get(), **ADMITTED)
+    assert items(world, patient) == []
+    update(world, patient, 4, "2025-02-22")
+    assert due(patient) == [("First notice", "02-24 12:00"), ("Written report", "03-07 23:59")]
+
+
+def test_a_death_meets_three_rules_and_needs_two_submissions(world, patient, client_of):
+    record_death(patient=patient, on=world.today, term="Sepsis", by=world.nurse)
+    assert [len(report.due.clocks) for report in dossiers_for(patient)[0].reports] == [2, 3]
+    send(world, patient, "2025-02-23 09:30")
+    assert {trigger.learned for trigger in dossiers_for(patient)[0].triggers[:2]} == {at("2025-02-23 09:30")}
+    world.go("2025-03-10")
+    send(world, patient)
+    assert due(patient) == []
+    assert [lapse.text for lapse in lapses(world, patient)] == [
+        "Written report to Sponsor on Sepsis, grade 5, was due by 07 Mar 2025, 23:59 CST "
+        "and was sent on 10 Mar 2025, 12:00 CDT."
+    ]
+    event, client = patient.adverseevents.get(), client_of(world.nurse)
+    saved(client, url(world, "event-details", patient=patient, event=event), narrative="Found at home.")
+    report = text_of(client.get(url(world, "safety-report", patient=patient, event=event)))
+    for words in ("Dose Level 2", "01 Jan 2025 to 23 Feb 2025", "Yes: resulted in death", "Found at home.", "Late."):
+        assert words in report
+
+
+def test_staff_state_correct_and_void_when_the_site_learned(world, patient, client_of):
+    period, client = world.report(patient, "Dehydration", 4, "2025-02-20"), client_of(world.nurse)
+    form = url(world, "awareness", patient=patient, event=period.event)
+    world.go("2025-03-10")
+    for typed, field, words in [
+        ({"on": "19 Feb 2025"}, "on", "before the event met the rule, on 20 Feb 2025"),
+        ({"on": "10 Mar 2025", "time": "12:01"}, "on", "in the future"),
+        ({"on": "09 Mar 2025", "time": "02:30"}, "time", "the clocks went forward"),
+        ({"time": "25:00"}, "time", "like 14:30"),
+        ({"time": "12:01"}, "reason", "later than the records imply"),
+    ]:
+        assert words in refusal(client, form, typed)[field]
+    saved(client, form, on="21 Feb 2025", time="4:15 pm")
+    assert due(patient)[0] == ("First notice", "02-22 16:15")
+    assert refusal(client, form, time="17:00") == {"reason": "Give a reason."}
+    with refused("before the site learned of it", "on"):
+        send(world, patient, "2025-02-21 16:14")
+    sent = send(world, patient, "2025-02-21 16:15")
+    assert "after 'First notice' was sent" in refusal(client, form, time="17:00", reason="Checked")["on"]
+    services.void_entry(entry=sent, **amend(world))
+    saved(client, url(world, "void-awareness", patient=patient, stated=Awareness.objects.get()), reason="Wrong")
+    assert due(patient)[0] == ("First notice", "02-24 12:00")
+
+
+def test_a_submission_is_recorded_once_corrected_and_voided(world, patient, client_of):
+    world.report(patient, "Dehydration", 4)
+    client, key = client_of(world.nurse), dossiers_for(patient)[0].reports[0].key
+    form = client.get(url(world, "send-report", patient=patient, report=key))
+    assert [fields_of(form)[name] for name in ("on", "time", "recipient")] == ["23 Feb 2025", "12:00", "Sponsor"]
+    assert refusal(client, form, reference="R-1") == {"method": "Choose how it was sent."}
+    page = saved(client, form, method="telephone", reference="R-1")
+    assert "Sent 23 Feb 2025, 12:00 CST, to Sponsor, by telephone. Reference: R-1." in text_of(page)
+    assert due(patient) == [("Written report", "03-07 23:59")]
+    sent = patient.sentreports.get()
+    with refused("no longer due"):
+        services.record_submission(
+            patient=patient, key=key, sending=services.Sending(sent.at, "Sponsor", "fax"), by=world.nurse
+        )
+
+    world.go("2025-02-25")
+    correction = url(world, "correct-submission", patient=patient, submission=sent)
+    assert "Sent late" in text_of(saved(client, correction, on="24 Feb 2025", time="12:01", reason="Wrong day"))
+    assert due(patient) == [("Written report", "03-10 23:59")]
+    saved(client, url(world, "void-submission", patient=patient, submission=sent), reason="Another patient's")
+    assert due(patient)[0] == ("First notice", "02-24 12:00")
+
+
+def test_a_sent_report_stays_listed_when_its_event_is_corrected_or_voided(world, patient, client_of):
+    period, client = world.report(patient, "Dehydration", 4), client_of(world.nurse)
+    send(world, patient)
+    correct(world, period, grade=2)
+    page = text_of(client.get(url(world, "expedited")))
+    assert "then recorded as Dehydration, grade 4. No rule asks for this report any longer." in page
+    corrections.void_period(period=period, **amend(world))
+    for address in (url(world, "expedited"), url(world, "safety-report", patient=patient, event=period.event)):
+        assert "It has since been voided." in text_of(client.get(address))
+    assert "Dehydration" not in text_of(client_of(world.south_nurse).get(url(world, "expedited")))
+
+
+def test_the_worklist_takes_the_same_queries_for_any_number_of_patients(world, django_assert_num_queries):
+    patients = world.cohort()
+    for patient in patients:
+        world.report(patient, "Dehydration", 4)
+        send(world, patient)
+    cases = [case_of(patient) for patient in patients]
+    with django_assert_num_queries(5):
+        assert len(list(work.items(world.trial, cases))) == 6

@@ -12,7 +12,7 @@ from apps.followup.cases import Case
 from apps.toxicity.models import AdverseEvent, EventDetails, GradePeriod
 from doseline.clinical.deadlines import start_of_day
 from doseline.clinical.periods import emergent
-from doseline.clinical.reportable import Event, Judgement, Spell
+from doseline.clinical.reportable import FROM_THE_START, Event, Judgement, Spell
 from doseline.protocol.base import Attribution
 from doseline.protocol.expedited import Criterion
 
@@ -35,7 +35,7 @@ class Knowledge:
             values[kind, event] |= new
             so_far = self._judgements[event]
             # The first judgement came with the event, so it is as old as the visit that found it.
-            so_far.append(_judgement(at if so_far else Judgement.at, values[_EVENT, event], values[_DETAILS, event]))
+            so_far.append(_judgement(at if so_far else FROM_THE_START, values[_EVENT, event], values[_DETAILS, event]))
 
     def events(self, case: Case) -> dict[int, Event]:
         """By id. A baseline condition has no spells until it worsens."""

@@ -10,6 +10,7 @@ from doseline.protocol.expedited import Criterion, Expedited, ReportingRule
 from doseline.terms import FATAL
 
 SEVERE = 3  # from this grade on, seriousness and expectedness must be assessed
+FROM_THE_START = datetime.min.replace(tzinfo=UTC)
 Rulebook = Sequence[tuple[date, Expedited]]  # each protocol version's first day and its section, in order
 
 
@@ -26,7 +27,7 @@ class Spell:
 class Judgement:
     """What the site had recorded of the event from `at` on. None is an answer that was not given."""
 
-    at: datetime = datetime.min.replace(tzinfo=UTC)
+    at: datetime = FROM_THE_START
     attribution: Attribution | None = None
     by_treatment: Mapping[str, Attribution | None] = field(default_factory=dict)
     expected: bool | None = None

@@ -29,7 +29,9 @@ def edit(request: HttpRequest, access: Access, patient: Patient, event: int) -> 
         access,
         patient,
         form,
-        lambda given: record_details(event=found, given=form.details(), by=access.user, **pick(given, "reason", "seen")),
+        lambda given: record_details(
+            event=found, given=form.details(), by=access.user, **pick(given, "reason", "seen")
+        ),
         title=f"Details: {found.term}",
         done="The details are saved.",
         template="casebook/details.html",

@@ -5,48 +5,84 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('patients', '0001_initial'),
-        ('toxicity', '0001_initial'),
+        ("patients", "0001_initial"),
+        ("toxicity", "0001_initial"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='SentReport',
+            name="SentReport",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('voided', models.BooleanField(default=False)),
-                ('name', models.CharField(editable=False, max_length=200)),
-                ('to', models.CharField(editable=False, max_length=200)),
-                ('term', models.CharField(editable=False, max_length=200)),
-                ('grade', models.PositiveSmallIntegerField(editable=False)),
-                ('recorded_at', models.DateTimeField(editable=False)),
-                ('at', models.DateTimeField(verbose_name='sent at')),
-                ('recipient', models.CharField(max_length=200, verbose_name='sent to')),
-                ('method', models.CharField(choices=[('telephone', 'Telephone'), ('email', 'E-mail'), ('online', 'Online system'), ('fax', 'Fax'), ('post', 'Post or courier')], max_length=20, verbose_name='sent by')),
-                ('reference', models.CharField(blank=True, max_length=200)),
-                ('event', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='toxicity.adverseevent')),
-                ('patient', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='%(class)ss', to='patients.patient')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("voided", models.BooleanField(default=False)),
+                ("name", models.CharField(editable=False, max_length=200)),
+                ("to", models.CharField(editable=False, max_length=200)),
+                ("term", models.CharField(editable=False, max_length=200)),
+                ("grade", models.PositiveSmallIntegerField(editable=False)),
+                ("recorded_at", models.DateTimeField(editable=False)),
+                ("at", models.DateTimeField(verbose_name="sent at")),
+                ("recipient", models.CharField(max_length=200, verbose_name="sent to")),
+                (
+                    "method",
+                    models.CharField(
+                        choices=[
+                            ("telephone", "Telephone"),
+                            ("email", "E-mail"),
+                            ("online", "Online system"),
+                            ("fax", "Fax"),
+                            ("post", "Post or courier"),
+                        ],
+                        max_length=20,
+                        verbose_name="sent by",
+                    ),
+                ),
+                ("reference", models.CharField(blank=True, max_length=200)),
+                (
+                    "event",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="toxicity.adverseevent"
+                    ),
+                ),
+                (
+                    "patient",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="%(class)ss", to="patients.patient"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['id'],
+                "ordering": ["id"],
             },
         ),
         migrations.CreateModel(
-            name='Awareness',
+            name="Awareness",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('voided', models.BooleanField(default=False)),
-                ('rule', models.CharField(editable=False, max_length=200)),
-                ('at', models.DateTimeField(verbose_name='learned at')),
-                ('event', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='toxicity.adverseevent')),
-                ('patient', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='%(class)ss', to='patients.patient')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("voided", models.BooleanField(default=False)),
+                ("rule", models.CharField(editable=False, max_length=200)),
+                ("at", models.DateTimeField(verbose_name="learned at")),
+                (
+                    "event",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="toxicity.adverseevent"
+                    ),
+                ),
+                (
+                    "patient",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="%(class)ss", to="patients.patient"
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.UniqueConstraint(condition=models.Q(('voided', False)), fields=('event', 'rule'), name='one_awareness_per_rule')],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("voided", False)), fields=("event", "rule"), name="one_awareness_per_rule"
+                    )
+                ],
             },
         ),
     ]

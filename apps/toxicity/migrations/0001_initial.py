@@ -123,23 +123,65 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
-            name='EventDetails',
+            name="EventDetails",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('voided', models.BooleanField(default=False)),
-                ('grade', models.PositiveSmallIntegerField(verbose_name='worst grade when assessed')),
-                ('attributions', models.JSONField(default=dict)),
-                ('expected', models.BooleanField(null=True)),
-                ('serious', models.BooleanField(null=True)),
-                ('criteria', models.JSONField(default=list)),
-                ('action', models.CharField(blank=True, choices=[('none', 'Treatment unchanged'), ('reduced', 'Dose reduced'), ('interrupted', 'Treatment interrupted or delayed'), ('stopped', 'Treatment stopped'), ('not-applicable', 'Not under treatment at the time')], max_length=20, verbose_name='action taken')),
-                ('outcome', models.CharField(blank=True, choices=[('recovered', 'Recovered'), ('sequelae', 'Recovered with lasting effects'), ('recovering', 'Recovering'), ('not-recovered', 'Not recovered'), ('fatal', 'Fatal'), ('unknown', 'Unknown')], max_length=20)),
-                ('narrative', models.TextField(blank=True)),
-                ('event', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='details', to='toxicity.adverseevent')),
-                ('patient', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='%(class)ss', to='patients.patient')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("voided", models.BooleanField(default=False)),
+                ("grade", models.PositiveSmallIntegerField(verbose_name="worst grade when assessed")),
+                ("attributions", models.JSONField(default=dict)),
+                ("expected", models.BooleanField(null=True)),
+                ("serious", models.BooleanField(null=True)),
+                ("criteria", models.JSONField(default=list)),
+                (
+                    "action",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("none", "Treatment unchanged"),
+                            ("reduced", "Dose reduced"),
+                            ("interrupted", "Treatment interrupted or delayed"),
+                            ("stopped", "Treatment stopped"),
+                            ("not-applicable", "Not under treatment at the time"),
+                        ],
+                        max_length=20,
+                        verbose_name="action taken",
+                    ),
+                ),
+                (
+                    "outcome",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("recovered", "Recovered"),
+                            ("sequelae", "Recovered with lasting effects"),
+                            ("recovering", "Recovering"),
+                            ("not-recovered", "Not recovered"),
+                            ("fatal", "Fatal"),
+                            ("unknown", "Unknown"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("narrative", models.TextField(blank=True)),
+                (
+                    "event",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="details", to="toxicity.adverseevent"
+                    ),
+                ),
+                (
+                    "patient",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="%(class)ss", to="patients.patient"
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.UniqueConstraint(condition=models.Q(('voided', False)), fields=('event',), name='one_set_of_details_per_event')],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("voided", False)), fields=("event",), name="one_set_of_details_per_event"
+                    )
+                ],
             },
         ),
     ]

@@ -132,7 +132,9 @@ def _changed(event: AdverseEvent, old: EventDetails | None, new: dict[str, Any],
     if old is None:
         return found
     found += [
-        f"the relation to {name}" for name, was in old.attributions.items() if was and was != new["attributions"].get(name)
+        f"the relation to {name}"
+        for name, was in old.attributions.items()
+        if was and was != new["attributions"].get(name)
     ]
     for name, words in (("expected", "expectedness"), ("action", "the action"), ("outcome", "the outcome")):
         if getattr(old, name) not in (None, "", new[name]):

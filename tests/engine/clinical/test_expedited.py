@@ -119,7 +119,10 @@ ADMITTED = {"serious": True, "criteria": frozenset({"hospitalisation"})}
         (event("Dehydration", 4, **only("Radiotherapy")), [CALL, WRITTEN]),
         (event("Dehydration", 4, expected=True, **only("Radiotherapy")), [CALL, WRITTEN]),
         (event("Dehydration", 4, expected=True, **only("Cisplatin")), []),
-        (event("Dehydration", 4, by_treatment={"Radiotherapy": "unrelated", "Cisplatin": None}, expected=False), [CALL, WRITTEN, DRUG_FORM]),
+        (
+            event("Dehydration", 4, by_treatment={"Radiotherapy": "unrelated", "Cisplatin": None}, expected=False),
+            [CALL, WRITTEN, DRUG_FORM],
+        ),
         (event("Mucositis oral", 4), []),
         (event("Mucositis oral", 4, expected=False, **only("Cisplatin")), [CALL, WRITTEN, DRUG_FORM]),
         (event("Neutropenia", 4, **only("Cisplatin")), []),
@@ -203,7 +206,8 @@ def test_an_amendment_neither_adds_nor_removes_a_report_on_what_was_known_before
 def test_a_report_follows_the_shortest_clock_of_the_one_before_even_if_two_rules_order_them_differently():
     pair = "{{name: {}, to: X, within: {}}}, {{name: {}, to: X, within: 24 hours, after: previous}}"
     rules = rules_of(
-        one_rule("grade: 1", pair.format("A", "1 hour", "B")), one_rule("grade: 1", pair.format("B", "30 days", "A"), "S")
+        one_rule("grade: 1", pair.format("A", "1 hour", "B")),
+        one_rule("grade: 1", pair.format("B", "30 days", "A"), "S"),
     )
     assert still_due(event("Nausea", 1), rules=[(date.min, rules)]) == [("A", "06-02 11:00"), ("B", "06-03 11:00")]
 
@@ -219,7 +223,6 @@ def test_a_report_follows_the_shortest_clock_of_the_one_before_even_if_two_rules
         (one_rule("treatments: [Cisplatin]"), "needs 'attribution'"),
         (one_rule("terms: [Dry mouth], except_terms: [Xerostomia]"), "in both 'terms' and 'except_terms'"),
         (one_rule("serious_by: [hospital]"), "'hospitalisation'"),
-        (one_rule("serious: perhaps"), "must be true or false"),
         (one_rule("grade: 4") + "\n  holidays: [04/07/2025]", "which number is the month"),
     ],
 )

@@ -1,6 +1,7 @@
 """The `expedited` section: which adverse events must be reported, to whom, and how soon."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -11,7 +12,7 @@ from pydantic import Field, PlainValidator, StrictBool, field_validator, model_v
 from doseline.dates import parse_date
 from doseline.protocol.base import EventFilter, Grade, Name, Section, Span, require_distinct
 from doseline.terms import term_key
-from doseline.wording import count
+from doseline.wording import count, did_you_mean
 
 Unit = Literal["hour", "working day", "day"]
 Names = Annotated[tuple[Name, ...], Field(min_length=1)]
@@ -105,6 +106,13 @@ class Expedited(Section):
     def _names_differ(cls, rules: tuple[ReportingRule, ...]) -> tuple[ReportingRule, ...]:
         require_distinct((rule.name for rule in rules), "reporting rule named")
         return rules
+
+    def require_treatments_among(self, known: Collection[str]) -> None:
+        for rule in self.rules:
+            for name in rule.treatments or ():
+                if name not in known:
+                    hint = did_you_mean(name, known)
+                    raise ValueError(f"The rule '{rule.name}' names '{name}', which is not among the treatments.{hint}")
 
     def expects(self, term: str, grade: int) -> bool:
         return any(grade <= listed.up_to and term_key(term) in map(term_key, listed.terms) for listed in self.expected)

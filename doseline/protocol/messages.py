@@ -16,6 +16,8 @@ Path = Sequence[str | int]
 _SECTION = "a section of keys and values"
 _MUST_BE = {
     "int_type": "a whole number",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
     "float_type": "a number",
     "finite_number": "a number",
     "string_type": "text",

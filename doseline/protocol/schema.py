@@ -156,6 +156,13 @@ class Protocol(Section):
             _require_declared(f"The calendar entry '{entry.id}'", entry.form, "forms", info)
         return entries
 
+    @field_validator("expedited")
+    @classmethod
+    def _rules_name_known_treatments(cls, section: Expedited, info: ValidationInfo) -> Expedited:
+        if "treatments" in info.data:
+            section.require_treatments_among(info.data["treatments"])
+        return section
+
     @cached_property
     def rule_terms(self) -> tuple[str, ...]:
         """The terms that a DLT, a safety rule, an end point or an expedited report depends on."""

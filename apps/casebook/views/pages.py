@@ -12,7 +12,7 @@ from apps.decisions.selectors import standing_answers
 from apps.followup.cases import Case, case_of, cases_of
 from apps.patients.access import candidate_view, entries_of, patients_of
 from apps.patients.models import Patient
-from apps.toxicity.models import DltRuling, GradePeriod
+from apps.toxicity.models import DltRuling, EventDetails, GradePeriod
 from apps.trials.access import Access, trial_view
 from apps.trials.roles import Can
 from apps.trials.selectors import version_in_force
@@ -85,5 +85,7 @@ def history(request: HttpRequest, access: Access, patient: Patient, kind: str = 
             about |= Q(record_type=GradePeriod._meta.label_lower, record_id__in=periods)
             rulings = DltRuling.with_voided.filter(period__in=periods).values("pk")
             about |= Q(record_type=DltRuling._meta.label_lower, record_id__in=rulings)
+            details = EventDetails.with_voided.filter(event_id=record).values("pk")
+            about |= Q(record_type=EventDetails._meta.label_lower, record_id__in=details)
         entries = entries.filter(about)
     return render(request, "casebook/history.html", {"patient": patient, "changes": changes(entries), "kind": kind})

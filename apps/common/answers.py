@@ -20,6 +20,8 @@ from doseline.clinical.answers import (
     show_value,
     unit_of,
 )
+from doseline.clinical.expressions.syntax import parse
+from doseline.clinical.expressions.words import in_words
 from doseline.clinical.sheets import Sheet, asks_test_date, fault_of, is_asked
 from doseline.dates import parse_date, show_date
 from doseline.protocol.fields import AnyField, AskedField, ChoiceField, YesNoField
@@ -68,7 +70,7 @@ class _Inputs(forms.Widget):
 
 
 class AnswerField(forms.Field):
-    def __init__(self, question: AnyField, answer: Answer) -> None:
+    def __init__(self, question: AnyField, answer: Answer, labels: Mapping[str, str]) -> None:
         self.question, self.unit, self.dated = question, unit_of(question), asks_test_date(question)
         self.options = question.choices if isinstance(question, ChoiceField) else ()
         if isinstance(question, YesNoField):
@@ -77,7 +79,7 @@ class AnswerField(forms.Field):
         shown, day = show_value(question, answer), show_date(answer.tested_on) if answer.tested_on else ""
         super().__init__(
             label=question.label,
-            help_text=" ".join(_hints(question)),
+            help_text=" ".join(_hints(question, labels)),
             required=False,
             widget=_Inputs(has_radios=bool(self.options)),
             initial=Typed(shown, (), day) if answer.is_known else Typed("", (shown,) if shown else ()),
@@ -101,12 +103,12 @@ class AnswerField(forms.Field):
         return Answer(_MISSING[typed.missing[0]] if typed.missing else Missing.BLANK, tested_on)
 
 
-def _hints(question: AnyField) -> Iterator[str]:
+def _hints(question: AnyField, labels: Mapping[str, str]) -> Iterator[str]:
     if question.hint:
         yield question.hint
     if isinstance(question, AskedField):
         if question.required_if:
-            yield "If it applies."
+            yield f"Needed if {in_words(parse(question.required_if), labels) or 'it applies'}."
         elif not question.required:
             yield "Optional."
         if question.max_age:
@@ -122,8 +124,9 @@ class AnswersForm(Form):
     def ask(self, fields: Sequence[AnyField], answers: Answers | None = None, born_on: date | None = None) -> None:
         self.questions = [field for field in fields if is_asked(field, born_on)]
         self.worked_out = [field.label for field in fields if not is_asked(field, born_on)]
+        labels = {field.id: field.label for field in fields}
         for field in self.questions:
-            self.fields[input_name(field.id)] = AnswerField(field, (answers or {}).get(field.id, BLANK))
+            self.fields[input_name(field.id)] = AnswerField(field, (answers or {}).get(field.id, BLANK), labels)
 
     def answer_fields(self) -> list[forms.BoundField]:
         return [self[input_name(field.id)] for field in self.questions]

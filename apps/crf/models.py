@@ -6,8 +6,14 @@ from apps.audit.models import Part
 from apps.common.answers import parts
 from apps.patients.models import PatientRecord
 from apps.trials.models import ProtocolVersion
+from doseline.clinical.answers import from_json
+from doseline.clinical.sheets import Sheet
 from doseline.dates import show_date
 from doseline.protocol.forms import CaseForm
+
+
+def forms_of(version: ProtocolVersion) -> dict[str, CaseForm]:
+    return {form.id: form for form in version.protocol.forms}
 
 
 class FormEntry(PatientRecord):
@@ -24,7 +30,11 @@ class FormEntry(PatientRecord):
 
     @property
     def definition(self) -> CaseForm:
-        return next(form for form in self.version.protocol.forms if form.id == self.form)
+        return forms_of(self.version)[self.form]
+
+    @property
+    def sheet(self) -> Sheet:
+        return Sheet(self.definition.fields, from_json(self.answers), self.on, self.patient.born_on)
 
     def describe(self) -> str:
         return f"{self.definition.title} of {show_date(self.on)}"

@@ -2,18 +2,36 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from functools import partial
 from random import Random
 
-from apps.demo.patients import ENROLMENT, TREATMENT_DAYS, Story
+from apps.crf.services import record_entry
+from apps.demo.patients import ENROLMENT, STORIES, TREATMENT_DAYS, Story
 from apps.demo.stage import Stage, Step
 from doseline.clinical.answers import NOT_DONE, UNKNOWN, Answer, answers_from
 
 _Plain = dict[str, Answer | float | bool | str | date]
 _TUBE_PLACED = {"001": -19, "004": -22, "006": -12}  # days from the end of treatment
+_UNSCHEDULED: tuple[tuple[str, int, str, _Plain], ...] = (
+    ("001", -49, "specimen", {"material": "Tumour tissue", "code": "T-001-A"}),
+    ("001", -42, "markers", {"p16": "Positive", "hpv": "Positive"}),
+    ("001", 42, "specimen", {"material": "Blood", "code": "B-001-A"}),
+    ("001", 105, "surgery", {"operation": "Neck dissection", "viable_tumour": False}),
+    ("003", -44, "markers", {"p16": "Negative", "hpv": NOT_DONE}),
+    ("007", -49, "specimen", {"material": "Saliva", "code": "S-007-A"}),
+    ("007", -43, "markers", {"p16": "Equivocal", "hpv": "Negative"}),
+)
 
 
 def steps(stage: Stage) -> Iterator[Step]:
-    yield from ()
+    stories = {story.number: story for story in STORIES}
+    for number, day, form, values in _UNSCHEDULED:
+        on = stage.day(stories[number], day)
+        yield on, partial(_enter, stage, stories[number], form, on, values)
+
+
+def _enter(stage: Stage, story: Story, form: str, on: date, values: _Plain) -> None:
+    record_entry(patient=stage.patient(story), form=form, on=on, answers=answers_from(values), by=stage.nurse)
 
 
 def plausible_answers(form_id: str, story: Story, day: int, on: date) -> dict[str, Answer]:

@@ -10,7 +10,7 @@ from functools import cached_property
 from doseline.clinical.answers import BLANK, Answer, Answers, Missing, show_answer
 from doseline.clinical.expressions.evaluation import Known, evaluate
 from doseline.clinical.expressions.syntax import TODAY, names_in, parse
-from doseline.clinical.formulas import age_on
+from doseline.clinical.formulas import age_on, rounded
 from doseline.dates import show_date
 from doseline.protocol.fields import (
     AgeField,
@@ -28,6 +28,7 @@ from doseline.wording import listed
 
 LONGEST_TEXT = 2000
 _OLDEST = 120
+_MOST_PLACES = 9
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,15 @@ class Sheet:
         """None if it cannot be told from what is known."""
         truth = evaluate(parse(formula), self._values_of(self.answers))
         return None if truth is None else bool(truth)
+
+    def shown_beside(self, formula: str, field: AnyField) -> str:
+        """With more decimals where the usual ones would belie the verdict: 49.96, and not 50.0, fails `>= 50`."""
+        answer, values = self.answers[field.id], self._values_of(self.answers)
+        if isinstance(field, ComputedField) and isinstance(answer.value, Fraction):
+            for places in range(field.decimals, _MOST_PLACES + 1):
+                if evaluate(parse(formula), values | {field.id: rounded(answer.value, places)}) == self.holds(formula):
+                    return show_answer(field.model_copy(update={"decimals": places}), answer)
+        return show_answer(field, answer)
 
     def fields_behind(self, formula: str) -> list[AnyField]:
         """Those that the formula reads, directly or through computed fields, in order."""

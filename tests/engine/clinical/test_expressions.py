@@ -63,7 +63,7 @@ def test_what_is_true(formula):
 @pytest.mark.parametrize(
     ("formula", "inside", "outside"),
     [
-        ("cockcroft_gault(80, x, 1.1, false) >= 50", 66, 65.999),  # 60 × 66 / 79.2 is 49.99999999999999 in floats
+        ("cockcroft_gault(68, x, 1.3, false) >= 50", 65, 64.999),  # 72 × 65 / 93.6 is 49.99999999999999 in floats
         ("corrected_calcium(x, 2.1) <= 10.5", 8.98, 8.981),
         ("x <= 3 * 0.7", 2.1, 2.101),  # 3 × 0.7 is 2.0999999999999996 in floats
     ],

@@ -48,6 +48,8 @@ def test_computed_fields_may_come_before_what_they_read_and_are_rounded_only_to_
     )
     assert shown(filled) == ["No", "50.0 mL/min", "0.0", "100%", "Cannot be worked out", "99.9", "Not done"]
     assert [each.id for each in filled.fields_behind("enough")] == ["enough", "half", "x"]
+    beside = [filled.shown_beside(formula, filled.fields[1]) for formula in ("half >= 50", "half >= 40")]
+    assert beside == ["49.95 mL/min", "50.0 mL/min"]
 
 
 def test_computed_fields_that_multiply_one_another_cannot_grow_without_limit():

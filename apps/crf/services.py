@@ -26,7 +26,7 @@ def record_entry(
     with changing(patient, by) as patient:
         if (version := entry_versions(patient.trial).get(form)) is None:
             raise Refused("The protocol has no such form.")
-        if version_seen not in (None, version.number):
+        if version_seen is not None and version_seen != version.number:
             _require_same_form(form, version, version_seen)
         entry = FormEntry(patient=patient, form=form, on=on, version=version, answers=to_json(answers))
         _check(entry, answers, has_new_date=True)
@@ -48,7 +48,7 @@ def void_entry(*, entry: FormEntry, reason: str, seen: int, by: User) -> None:
         audited.void(audited.reread(entry), reason=reason, by=by)
 
 
-def _require_same_form(form: str, version: ProtocolVersion, number_seen: int | None) -> None:
+def _require_same_form(form: str, version: ProtocolVersion, number_seen: int) -> None:
     seen = signed_versions(version.trial).filter(number=number_seen).first()
     if seen is None or forms_of(seen).get(form) != forms_of(version)[form]:
         raise Outdated(

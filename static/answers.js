@@ -19,6 +19,16 @@
     offerDates();
   });
 
+  // Enter goes to the next box, past Not done and Unknown, so that a laboratory report can be typed straight down.
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches(".answer input")) return;
+    const boxes = inputsOf(document, ".answer :is([data-value], [data-tested], [type=radio][id])");
+    const next = boxes.find((box) => event.target.compareDocumentPosition(box) & Node.DOCUMENT_POSITION_FOLLOWING);
+    if (!next) return;
+    event.preventDefault();
+    next.focus();
+  });
+
   document.addEventListener("click", ({ target }) => {
     if (target.matches("[data-as-above]")) {
       const input = target.previousElementSibling;

@@ -71,7 +71,7 @@ def show_value(field: AnyField, answer: Answer) -> str:
         case Missing.BLANK:
             return "Cannot be worked out" if isinstance(field, ComputedField) else ""
         case Missing() as missing:
-            return missing.value.capitalize()
+            return "Not done" if missing is Missing.NOT_DONE else "Unknown"
         case bool(yes):
             return "Yes" if yes else "No"
         case date() as day:

@@ -1,15 +1,20 @@
-"""Adverse event terms: which are known, which grades each has, and when two spellings are one term."""
+"""Adverse event terms and grading scales, and when two names are one term.
+
+The rules compare terms by name alone, never through a loaded scale, so a decision replays whatever is loaded later.
+"""
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 GRADES = (1, 2, 3, 4, 5)
 FATAL = 5
+CTCAE_5, CTCAE_6 = "CTCAE v5.0", "CTCAE v6.0"
+
+_OTHER = re.compile(r"(.*?\bother, specify)\b[\s:,-]*(.*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -18,12 +23,39 @@ class Term:
     organ_class: str = ""
     grades: tuple[int, ...] = GRADES
     synonyms: tuple[str, ...] = ()
+    descriptions: tuple[str, ...] = ()  # one for each of `grades`; only a loaded scale has them
+    definition: str = ""
+    note: str = ""
+
+    @property
+    def meanings(self) -> dict[int, str]:
+        return dict(zip(self.grades, self.descriptions, strict=False))
+
+
+@dataclass(frozen=True)
+class Scale:
+    name: str
+    terms: tuple[Term, ...]
+
+
+def scale_name(text: str) -> str:
+    """`ctcae 5` and its like are CTCAE v5.0. Any other name stands as it is."""
+    text = " ".join(text.split())
+    version = re.fullmatch(r"(?:NCI[ -])?CTCAE ?(?:v\.?|version)? ?(\d)(\.\d+)?", text, re.IGNORECASE)
+    return f"CTCAE v{version[1]}{version[2] or '.0'}" if version else text
+
+
+def scale_key(text: str) -> str:
+    return scale_name(text).casefold()
+
+
+def _rows(file: str) -> Iterable[dict[str, str]]:
+    return csv.DictReader(files("doseline").joinpath(file).read_text("utf-8").splitlines())
 
 
 @cache
 def starter_terms() -> tuple[Term, ...]:
-    """A short list of CTCAE v5.0 term names, with the grades that exist for each."""
-    rows = csv.DictReader(files("doseline").joinpath("starter-terms.csv").read_text("utf-8").splitlines())
+    """A short list of CTCAE v5.0 term names, with the grades that exist for each. A new name in v6.0 is a synonym."""
     return tuple(
         Term(
             name=row["term"],
@@ -31,53 +63,40 @@ def starter_terms() -> tuple[Term, ...]:
             grades=tuple(map(int, row["grades"])),
             synonyms=tuple(filter(None, row["synonyms"].split(";"))),
         )
-        for row in rows
+        for row in _rows("starter-terms.csv")
     )
 
 
-def _plain(text: str) -> str:
-    return " ".join(text.casefold().split())
+@cache
+def merged_in_v6() -> dict[str, str]:
+    """Terms of CTCAE v5.0, each with the wider term that v6.0 has in its place. In v5.0 the two are distinct."""
+    return {row["term"]: row["merged_into"] for row in _rows("merged-terms.csv")}
+
+
+def plain(text: str) -> str:
+    """Without case, spacing, or the letters that British spelling adds (oedema, haemorrhage, tumour)."""
+    return re.sub(r"[ao](?=e)|(?<=o)u(?=r)", "", " ".join(text.casefold().split()))
 
 
 @cache
 def _synonyms() -> dict[str, str]:
-    return {_plain(synonym): _plain(term.name) for term in starter_terms() for synonym in term.synonyms}
+    return {plain(synonym): plain(term.name) for term in starter_terms() for synonym in term.synonyms}
 
 
+@lru_cache(maxsize=10_000)
 def term_key(text: str) -> str:
-    """What terms are compared by: case, spacing and a known synonym make no difference."""
-    plain = _plain(text)
-    return _synonyms().get(plain, plain)
+    """What terms are compared by: case, spacing, spelling and a known synonym make no difference."""
+    spelt = plain(text)
+    return _synonyms().get(spelt, spelt)
 
 
-class Vocabulary:
-    """The starter list and the terms that a protocol names."""
-
-    def __init__(self, protocol_terms: Iterable[str] = ()) -> None:
-        terms = [*map(Term, protocol_terms), *starter_terms()]
-        self._terms = {term_key(term.name): term for term in terms}
-
-    def __iter__(self) -> Iterator[Term]:
-        return iter(sorted(self._terms.values(), key=lambda term: term.name))
-
-    def find(self, text: str) -> Term | None:
-        return self._terms.get(term_key(text))
-
-    def nearest(self, text: str, among: Iterable[str] | None = None) -> list[str]:
-        """The names of up to three terms that `text` may be a misspelling, a part or an extension of."""
-        terms = self if among is None else filter(None, map(self.find, among))
-        spellings = {_plain(name): term.name for term in terms for name in (term.name, *term.synonyms)}
-        near = get_close_matches(_plain(text), spellings, n=3, cutoff=0.8)
-        if words := _words(text):
-            near += [name for name in spellings if words == _words(name)]
-            near += [name for name in spellings if _all_among(words, _words(name)) or _all_among(_words(name), words)]
-        return list(dict.fromkeys(spellings[name] for name in near))[:3]
+def split_other(text: str) -> tuple[str, str] | None:
+    """For an "Other, specify" term: the scale's term, and the words after it that say what the event is."""
+    found = _OTHER.fullmatch(" ".join(text.split()))
+    return (found[1], found[2]) if found else None
 
 
-def _words(text: str) -> set[str]:
-    return set(re.findall(r"\w+", text.casefold()))
-
-
-def _all_among(words: set[str], others: set[str]) -> bool:
-    """Whether each word is one of the others, or a slip of the pen away from one."""
-    return bool(words) and all(word in others or get_close_matches(word, others, n=1, cutoff=0.85) for word in words)
+def is_among(term: str, names: Iterable[str]) -> bool:
+    """Whether a rule that lists `names` covers the term. "Other, specify" covers whatever is specified."""
+    keys = set(map(term_key, names))
+    return any(term_key(part) in keys for part in (term, *(split_other(term) or ())))

@@ -20,6 +20,7 @@ from doseline.errors import InputError, Problem
 from doseline.examples import EXAMPLES
 from doseline.files.date_cells import DateOrder, parse_date_cell
 from doseline.files.dose_cells import DoseNaming
+from doseline.files.pinned_scales import read_pinned_scales
 from doseline.files.snapshot import read_snapshot
 from doseline.files.values import whole_number
 from doseline.protocol.checks import check_protocol
@@ -84,10 +85,17 @@ def table(
         results.print_table(design, up_to, form)
 
 
-def check(protocol: ProtocolArgument, form: FormatOption = Format.TEXT) -> None:
-    """Check a protocol file, and its printed table against the formula."""
+def check(
+    protocol: ProtocolArgument,
+    scale: Annotated[
+        list[str] | None, typer.Option(metavar="FILE", help="A grading scale that the protocol pins. May be repeated.")
+    ] = None,
+    form: FormatOption = Format.TEXT,
+) -> None:
+    """Check a protocol file, its printed table against the formula, and its terms against their scales."""
     try:
-        findings = check_protocol(_load(protocol))
+        loaded = _load(protocol)
+        findings = check_protocol(loaded, read_pinned_scales(scale or (), loaded.grading))
     except InputError as error:
         report(error)
         if form is Format.TEXT:

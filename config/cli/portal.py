@@ -1,5 +1,6 @@
 """The portal's commands. Django loads only once one of them runs."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,11 @@ import typer
 
 from config import database, launch
 from config.cli.output import refusing_bad_input, warn
+from config.folder import DATABASE, claimed
 from config.keys import wrong_audit_key
+from doseline.errors import InputError, Problem
+from doseline.files.scales import NO_VERSION, read_scale
+from doseline.wording import count
 
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on; 0 takes a free one.")]
 Data = Annotated[Path, typer.Option(envvar="DOSELINE_DATA", help="The folder of the embedded database and its keys.")]
@@ -52,6 +57,32 @@ def verify(data: Data = _DATA) -> None:
         raise typer.Exit(1)
 
 
+def load_ctcae(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="NCI's workbook for CTCAE v5.0 or v6.0.")],
+    data: Data = _DATA,
+) -> None:
+    """Load a version of CTCAE, for every trial that pins it. A server may be running."""
+    with refusing_bad_input():
+        scale = read_scale(file)
+        if not scale.name:
+            raise InputError(Problem(NO_VERSION, file))
+        if os.environ.get("DATABASE_URL") or os.path.isfile(data / DATABASE):
+            database.open_to_write(data)
+        else:
+            with claimed(data):
+                database.prepare(data)
+            warn(f"{data} held no Doseline database, so a new one was made. If you meant another, name it with --data.")
+        from apps.common.refusals import Refused
+        from apps.scales.services import load_for_all
+
+        try:
+            is_new = load_for_all(scale=scale, file=Path(file).name, by=None)
+        except Refused as refusal:
+            raise InputError(Problem(str(refusal), file)) from None
+    size = count(len(scale.terms), "term")
+    typer.echo(f"Loaded {scale.name}: {size}." if is_new else f"{scale.name} is already loaded: {size}.")
+
+
 def register(app: typer.Typer) -> None:
-    for command in (demo, serve, verify):
+    for command in (demo, serve, verify, load_ctcae):
         app.command()(command)

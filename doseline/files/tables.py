@@ -15,8 +15,8 @@ from doseline.wording import count, listed
 
 T = TypeVar("T")
 
-_DELIMITERS = ",;\t|"
-_HEADER_WITHIN = 50  # rows
+DELIMITERS = ",;\t|"
+HEADER_WITHIN = 50  # rows
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -74,9 +74,9 @@ def read_table(text: str, name: str, required: Sequence[str], optional: Sequence
     table = Table(name)
     known = {_key(column): column for column in (*required, *optional)}
     delimiter, header_line = _find_header(text, name, known, required)
-    records = _records(text, name, delimiter)
+    rest = records(text, name, delimiter)
     above: list[tuple[int, list[str]]] = []
-    for line, headings in records:
+    for line, headings in rest:
         if line == header_line:
             break
         above.append((line, headings))
@@ -84,7 +84,7 @@ def read_table(text: str, name: str, required: Sequence[str], optional: Sequence
     for line, cells in above:
         if sum(map(bool, cells)) >= len(required):
             table.warn(line, None, "This row is above the header, so it was not read.")
-    for line, cells in records:
+    for line, cells in rest:
         if list(map(_key, cells)) == list(map(_key, headings)):
             continue  # exports that were pasted together repeat their header
         if cells[0].startswith("# ") and len(cells) == 1:
@@ -109,7 +109,7 @@ def _key(heading: str) -> str:
     return re.sub(r"[\W_]+", "", heading.casefold())
 
 
-def _records(text: str, name: str, delimiter: str, *, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
+def records(text: str, name: str, delimiter: str, *, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
     """Each row that holds something, with the line on which it begins and without its trailing empty cells."""
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=strict)
     line = 1
@@ -131,8 +131,8 @@ def _find_header(text: str, name: str, known: Mapping[str, str], required: Seque
     """The separator and line that give the most known headings."""
     candidates = [
         (len(known.keys() & map(_key, cells)), delimiter, line)
-        for delimiter in _DELIMITERS
-        for line, cells in islice(_records(text, name, delimiter, strict=False), _HEADER_WITHIN)
+        for delimiter in DELIMITERS
+        for line, cells in islice(records(text, name, delimiter, strict=False), HEADER_WITHIN)
     ]
     score, delimiter, line = max(candidates, key=lambda candidate: candidate[0], default=(0, ",", 1))
     if not score:

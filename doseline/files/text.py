@@ -21,14 +21,18 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
 
 
 def read_text(path: str | Path) -> str:
+    return decode(read_bytes(path), str(path))
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """Stops just past the largest size, which the caller refuses."""
     try:
         with open(path, "rb") as file:
-            data = file.read(LARGEST_FILE + 1)
+            return file.read(LARGEST_FILE + 1)
     except FileNotFoundError:
         raise InputError(Problem("There is no such file.", str(path))) from None
     except OSError as error:
         raise InputError(Problem(f"The file cannot be read: {error.strerror}.", str(path))) from None
-    return decode(data, str(path))
 
 
 def decode(data: bytes, name: str) -> str:

@@ -13,7 +13,7 @@ from doseline.protocol.expedited import Expedited
 from doseline.protocol.forms import CaseForm
 from doseline.protocol.radiotherapy import Radiotherapy
 from doseline.protocol.screening import DEFAULT_CONSENT, Consent, Eligibility
-from doseline.terms import Vocabulary
+from doseline.vocabulary import Vocabulary
 from doseline.wording import did_you_mean
 
 _time_zones = cache(available_timezones)  # it walks the disk
@@ -171,7 +171,7 @@ class Protocol(Section):
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
-        return Vocabulary([*self.other_terms, *self.rule_terms])
+        return Vocabulary([*self.other_terms, *self.rule_terms], self.grading)
 
 
 def _require_declared(who: str, name: str | None, section: str, info: ValidationInfo) -> None:

@@ -78,10 +78,11 @@ class Vocabulary:
         """The names of up to three terms that `text` may be a misspelling, a part or an extension of."""
         keys = None if among is None else set(map(term_key, among))
         spellings = {name: t.name for name, t in self._spellings.items() if keys is None or term_key(t.name) in keys}
-        near = get_close_matches(plain(text), spellings, n=3, cutoff=0.8)
+        near = get_close_matches(plain(text), spellings, n=3, cutoff=0.88)
         if words := _words(text):
             near += [name for name in spellings if words == _words(name)]
             near += [name for name in spellings if _all_among(words, _words(name)) or _all_among(_words(name), words)]
+        near += get_close_matches(plain(text), spellings, n=3, cutoff=0.8)
         return list(dict.fromkeys(spellings[name] for name in near))[:3]
 
 

@@ -9,13 +9,6 @@ function reveal(part, shown) {
   all("input, textarea", part).forEach((input) => { input.disabled = !shown; });
 }
 
-function offerGradesOf(term) {
-  const option = all("#terms option").find((each) => each.value.toLowerCase() === term.value.trim().toLowerCase());
-  all(`[name="${term.name.replace(/term$/, "grade")}"]`).forEach((grade) => {
-    grade.disabled = Boolean(option) && !option.dataset.grades.includes(grade.value) && !grade.checked;
-  });
-}
-
 function refreshForm() {
   all("[data-was]").forEach((group) => {
     const chosen = group.querySelector("input[type=radio]:checked");
@@ -25,7 +18,6 @@ function refreshForm() {
     const chosen = document.querySelector(`[name="${part.dataset.when}"]:checked`);
     reveal(part, Boolean(chosen) && part.dataset.is.split(" ").includes(chosen.value));
   });
-  all("input[list=terms]").forEach(offerGradesOf);
 }
 
 function addEvent() {
@@ -34,6 +26,7 @@ function addEvent() {
   list.dataset.next = row + 1;
   list.insertAdjacentHTML("beforeend", document.getElementById("blank-event").innerHTML.replaceAll("__row__", row));
   document.querySelector("[name=no_new_toxicity]").checked = false;
+  document.dispatchEvent(new Event("doseline:added"));
   list.lastElementChild.querySelector("input").focus();
 }
 

@@ -16,7 +16,7 @@ def unlisted_since_signing(live: Live) -> list[GradePeriod]:
         for case in live.cases
         for period in case.periods
         if period.grade >= _SEVERE and period.start >= case.patient.enrolled_on
-        if vocabulary.find(period.event.term) is None
+        if not vocabulary.lists(period.event.term)
     ]
     if not found or (signed := last_decision(live.trial)) is None:
         return found

@@ -11,8 +11,12 @@ from apps.toxicity.models import AdverseEvent, Attribution, GradePeriod
 from apps.toxicity.vague_dates import Limit
 from apps.trials.selectors import require_version
 from doseline.dates import DAY
-from doseline.terms import FATAL, Term, term_key
+from doseline.protocol.schema import Protocol
+from doseline.terms import FATAL, Term, split_other, term_key
+from doseline.vocabulary import Vocabulary
 from doseline.wording import listed
+
+_LONGEST_TERM = 200
 
 
 def find_term(patient: Patient, text: str, *, unlisted: bool = False) -> Term:
@@ -22,26 +26,50 @@ def find_term(patient: Patient, text: str, *, unlisted: bool = False) -> Term:
     text = " ".join(text.split())
     if not text:
         raise Refused("Enter the event's term.", "term")
-    if term := vocabulary.find(text):
+    term = vocabulary.find(text)
+    if term and (parts := split_other(term.name)):
+        _check_specified(*parts, vocabulary, protocol)
+    if term:
         return term
-    of_rules = vocabulary.nearest(text, among=protocol.rule_terms)
-    if unlisted and not of_rules:
+    _check_hides_no_rule_term(text, vocabulary, protocol)
+    if unlisted:
         return Term(text)
-    near = list(dict.fromkeys([*of_rules, *vocabulary.nearest(text)]))
-    hint = f" Did you mean {listed(near, 'or')}?" if near else ""
-    if of_rules:
+    hint = _suggestions(vocabulary.nearest(text))
+    raise Refused(f"'{text}' is not a listed term.{hint} If it is another event, tick 'Not in the list'.", "term")
+
+
+def _check_specified(other: str, words: str, vocabulary: Vocabulary, protocol: Protocol) -> None:
+    if not words:
+        raise Refused(f"Say what the event is, after a colon: '{other}: ...'.", "term")
+    if len(f"{other}: {words}") > _LONGEST_TERM:
+        raise Refused("Say what the event is in fewer words.", "term")
+    if vocabulary.lists(f"{other}: {words}"):  # the protocol names it
+        return
+    if own := vocabulary.find(words):
+        raise Refused(f"'{words}' has a term of its own. Choose {own.name}.", "term")
+    _check_hides_no_rule_term(words, vocabulary, protocol)
+
+
+def _check_hides_no_rule_term(text: str, vocabulary: Vocabulary, protocol: Protocol) -> None:
+    if of_rules := vocabulary.nearest(text, among=protocol.rule_terms):
+        hint = _suggestions([*of_rules, *vocabulary.nearest(text)])
         raise Refused(
             f"'{text}' is not a listed term, and the protocol's rules depend on one like it.{hint} "
             "If it is another event, choose its own term or describe it in other words.",
             "term",
         )
-    raise Refused(f"'{text}' is not a listed term.{hint} If it is another event, tick 'Not in the list'.", "term")
+
+
+def _suggestions(names: list[str]) -> str:
+    return f" Did you mean {listed(dict.fromkeys(names), 'or')}?" if names else ""
 
 
 def recorded_term(event: AdverseEvent) -> Term:
-    """The term of an event that is already recorded, which stands whatever has been listed since."""
+    """The term of an event that is already recorded. Its name and grades stand, whatever has been loaded since."""
     trial = event.patient.trial
-    return vocabulary_of(trial, require_version(trial).protocol).find(event.term) or Term(event.term)
+    term = vocabulary_of(trial, require_version(trial).protocol).find(event.term)
+    recorded = (period.grade for period in event.periods.all())
+    return Term(event.term, grades=tuple(sorted({*term.grades, *recorded}))) if term else Term(event.term)
 
 
 def corrected_term(event: AdverseEvent, text: str, *, unlisted: bool) -> Term:

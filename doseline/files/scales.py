@@ -1,4 +1,4 @@
-"""A grading scale from a workbook or a CSV file: NCI's CTCAE, or another with one row per term and a column per grade."""
+"""A grading scale from a workbook or a CSV file: one row per term and a column per grade, as NCI's CTCAE has."""
 
 import re
 import unicodedata
@@ -22,7 +22,8 @@ NO_VERSION = (
 _MOST_TERMS, _MOST_PROBLEMS = 3000, 20
 _LONGEST_NAME, _LONGEST_TEXT = 150, 4000
 
-_HEADINGS = {  # matched against a heading's letters and digits. NCI puts versions in front: "CTCAE v6.0 MedDRA 28.0 Term"
+# Matched against a heading's letters and digits. NCI puts versions in front: "CTCAE v6.0 MedDRA 28.0 Term".
+_HEADINGS = {
     "Term": r".*term|adverseevent|event|toxicity|organtissue",
     "Organ class": r".*soc|.*organclass|category",
     **{f"Grade {grade}": rf"(grade|g)?{grade}" for grade in GRADES},
@@ -30,6 +31,7 @@ _HEADINGS = {  # matched against a heading's letters and digits. NCI puts versio
     "Note": r"(navigational)?notes?",
 }
 _NEEDED = ("Term", "Grade 1", "Grade 2", "Grade 3", "Grade 4")
+_MOST_ABSENT = 3  # a row that lacks more of them is no header
 _SHAPE = f"It needs a row that names the columns {listed(_NEEDED)}."
 _FORMULA_ERROR = re.compile(r"#(NAME\?|REF!|VALUE!|DIV/0!|NUM!|NULL!|ERROR!)")
 
@@ -73,7 +75,7 @@ def _sheet_of(book: Workbook) -> str:
     if len(fitting) > 1:
         why = f"The sheets {listed(map(repr, fitting))} each hold a scale. Keep one of them in the workbook."
         raise InputError(Problem(why, book.name))
-    if min(absent.values(), default=len(_NEEDED)) == len(_NEEDED):
+    if not titles or min(absent.values()) > _MOST_ABSENT:
         raise InputError(Problem(f"No sheet holds a grading scale. {_SHAPE}", book.name))
     return min(titles, key=absent.__getitem__)
 
@@ -135,7 +137,7 @@ class _Reader:
 
     def _check_header(self) -> None:
         header = self.header
-        if len(header.absent) == len(_NEEDED):
+        if len(header.absent) > _MOST_ABSENT:
             raise InputError(Problem(f"No header was found. {_SHAPE}", self.place))
         for column in header.absent:
             self.refuse(header.row, None, f"The column '{column}' is missing.")

@@ -4,17 +4,19 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import forms
+from django.utils.html import format_html
 
 from apps.common.forms import Form, RevisedForm, reason, text
 from apps.toxicity.models import Attribution, GradePeriod
 from apps.toxicity.services.entry import RESOLVED, NewEvent
-from doseline.terms import FATAL, GRADES, Vocabulary
+from doseline.terms import FATAL, GRADES, Term
+from doseline.vocabulary import Vocabulary
 
 VAGUE_HINT = "A date (05 Mar 2026), a month (Mar 2026), or unknown."
 
 
 def term_field(label: str = "Event", missing: str | None = "Enter the event's term.") -> forms.CharField:
-    return text(label, missing, hint="Start typing, then choose from the list.", options="terms")
+    return text(label, missing, hint="Type any word of its name, then choose from the list.", options="terms")
 
 
 def unlisted_field() -> forms.BooleanField:
@@ -41,14 +43,24 @@ def grade_field(label: str, choices: Iterable[tuple[int, str]], *, required: boo
     )
 
 
-def living_grades(grades: Iterable[int] = GRADES) -> list[tuple[int, str]]:
-    return [(grade, f"Grade {grade}") for grade in grades if grade != FATAL]
+def living_grades(term: Term | None = None, recorded: Iterable[int] = ()) -> list[tuple[int, str]]:
+    """The term's grades, with what each means. One that is `recorded` stays, even if a later scale lacks it."""
+    meanings = term.meanings if term else {}
+    grades = sorted({*(term.grades if term else GRADES), *recorded} - {FATAL})
+    return [(grade, _grade_label(grade, meanings.get(grade))) for grade in grades]
+
+
+def _grade_label(grade: int, meaning: str | None) -> str:
+    return format_html('Grade {} <span class="meaning">{}</span>', grade, meaning) if meaning else f"Grade {grade}"
+
+
+def grades_of(period: GradePeriod, vocabulary: Vocabulary) -> list[tuple[int, str]]:
+    return living_grades(vocabulary.find(period.event.term), [period.grade])
 
 
 def grades_after(period: GradePeriod, vocabulary: Vocabulary) -> list[tuple[int, str]]:
     """What an ongoing event can be now: resolved, or any grade that its term has."""
-    term = vocabulary.find(period.event.term)
-    return [(RESOLVED, "Resolved"), *living_grades(sorted({*(term.grades if term else GRADES), period.grade}))]
+    return [(RESOLVED, "Resolved"), *grades_of(period, vocabulary)]
 
 
 def new_event_fields() -> dict[str, forms.Field]:

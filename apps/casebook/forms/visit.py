@@ -10,7 +10,7 @@ from apps.common.forms import DayField, Form, RevisedForm, reason, text
 from apps.followup.services.visits import GradeToday
 from apps.toxicity.models import GradePeriod
 from apps.toxicity.services.entry import NewEvent
-from doseline.terms import Vocabulary
+from doseline.vocabulary import Vocabulary
 
 _NAMES = tuple(new_event_fields())
 _PLACEHOLDER = "__row__"  # the page's script puts a number in its place
@@ -45,8 +45,11 @@ class VisitForm(RevisedForm):
         return [_row_of(self, row) for row in self.rows]
 
     def blank_row(self) -> dict[str, forms.BoundField]:
-        _add_row(blank := Form(), _PLACEHOLDER)
-        return _row_of(blank, _PLACEHOLDER)
+        return _empty_row(_PLACEHOLDER)
+
+    def spare_row(self) -> dict[str, forms.BoundField]:
+        """For a browser without script, which cannot add one."""
+        return _empty_row(self.next_row())
 
     def next_row(self) -> int:
         return max(self.rows, default=0) + 1
@@ -66,6 +69,11 @@ class VisitForm(RevisedForm):
 
 def _add_row(form: Form, row: object) -> None:
     form.fields.update({f"new-{row}-{name}": field for name, field in new_event_fields().items()})
+
+
+def _empty_row(row: object) -> dict[str, forms.BoundField]:
+    _add_row(blank := Form(), row)
+    return _row_of(blank, row)
 
 
 def _row_of(form: Form, row: object) -> dict[str, forms.BoundField]:

@@ -11,9 +11,11 @@ from apps.common.pages import Answers
 from apps.followup.cases import case_of
 from apps.patients.models import Patient
 from apps.patients.pages import record_form, voiding_form
+from apps.scales.selectors import vocabulary_of
 from apps.trials.access import Access
 from apps.trials.roles import Can
 from apps.trials.selectors import require_version
+from doseline.vocabulary import Vocabulary
 
 
 def _onward(access: Access, patient: Patient) -> str:
@@ -24,6 +26,10 @@ def _onward(access: Access, patient: Patient) -> str:
     return access.url("patient", patient=patient.pk)
 
 
+def terms_of(access: Access) -> Vocabulary:
+    return vocabulary_of(access.trial, require_version(access.trial).protocol)
+
+
 def patient_form(
     request: HttpRequest,
     access: Access,
@@ -32,8 +38,11 @@ def patient_form(
     save: Callable[[Answers], object],
     **context: Any,
 ) -> HttpResponse:
-    if "term" in form.fields:
-        context.setdefault("terms", require_version(access.trial).protocol.vocabulary)
+    if {"term", "grade"} & form.fields.keys():
+        context.setdefault("terms", terms_of(access))
+    if terms := context.get("terms"):
+        named = map(terms.find, require_version(access.trial).protocol.rule_terms)
+        context["rule_terms"] = {term.name for term in named if term}
     back, onward = access.url("patient", patient=patient.pk), partial(_onward, access, patient)
     return record_form(request, access, patient, form, save, back=back, onward=onward, **context)
 

@@ -3,7 +3,7 @@ from functools import partial
 from django.http import HttpRequest, HttpResponse
 
 from apps.casebook.forms import events as forms
-from apps.casebook.views.common import patient_form, void_form
+from apps.casebook.views.common import patient_form, terms_of, void_form
 from apps.common.forms import set_choices
 from apps.common.pages import Answers, pick, posted
 from apps.followup.services import visits
@@ -16,7 +16,6 @@ from apps.toxicity.services import corrections, entry
 from apps.toxicity.vague_dates import as_typed
 from apps.trials.access import Access
 from apps.trials.roles import Can
-from apps.trials.selectors import require_version
 
 
 @patient_view(Can.ENTER_DATA)
@@ -53,7 +52,7 @@ def baseline(request: HttpRequest, access: Access, patient: Patient) -> HttpResp
 def change_grade(request: HttpRequest, access: Access, patient: Patient, period: int) -> HttpResponse:
     found = record_of(patient, GradePeriod, period)
     form = forms.GradeChangeForm(posted(request))
-    grades = forms.grades_after(found, require_version(access.trial).protocol.vocabulary)
+    grades = forms.grades_after(found, terms_of(access))
     set_choices(form, "grade", [choice for choice in grades if choice[0] != found.grade])
     return patient_form(
         request,
@@ -92,6 +91,7 @@ def correct_period(request: HttpRequest, access: Access, patient: Patient, perio
         "ended": as_typed(found.end, found.end_typed),
     }
     form = forms.CorrectPeriodForm(posted(request), initial=initial)
+    set_choices(form, "grade", forms.grades_of(found, terms_of(access)))
     lead = "For a mistake in the entry. If the event itself has changed, record a visit or update it instead."
     if not is_last(found):
         del form.fields["ended"]

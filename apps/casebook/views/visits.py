@@ -3,7 +3,7 @@ from functools import partial
 from django.http import HttpRequest, HttpResponse
 
 from apps.casebook.forms.visit import CorrectVisitForm, VisitForm
-from apps.casebook.views.common import patient_form, void_form
+from apps.casebook.views.common import patient_form, terms_of, void_form
 from apps.common.pages import Answers, pick, posted
 from apps.followup.cases import case_of
 from apps.followup.models import Assessment
@@ -18,7 +18,7 @@ from apps.trials.roles import Can
 @patient_view(Can.ENTER_DATA)
 def visit(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
     case = case_of(patient)
-    terms = case.protocol.vocabulary
+    terms = terms_of(access)
     form = VisitForm(posted(request), visits.ongoing_periods(patient), terms, on=patient.site.today())
 
     def save(given: Answers) -> None:

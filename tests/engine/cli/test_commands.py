@@ -11,6 +11,7 @@ from config.cli import app, engine
 from doseline.designs.cells import states_of
 from doseline.protocol.checks import check_protocol
 from tests.engine.support import DATA, DECISIONS, HN_TABLE, HN_TEXT, assert_decision, simple, write_csv
+from tests.scales import workbook
 
 PROTOCOL = DATA / "hn-proton.yaml"
 EXAMPLE = ("decide", PROTOCOL, DATA / "patients.csv", "--events", DATA / "events.csv", "--as-of", "2025-12-26")
@@ -146,6 +147,15 @@ def test_bad_input_exits_2_with_its_cause_and_no_result(arguments, cause):
 
 def test_the_version_is_shown():
     assert run("--version").stdout.startswith("doseline 0.")
+
+
+def test_check_reads_a_scale_without_django_and_reports_a_term_that_it_lacks(tmp_path):
+    (tmp_path / "nci.xlsx").write_bytes(workbook())
+    script = "import sys; sys.modules['django'] = None; from config.cli import main; main()"
+    arguments = ["check", "hn-proton", "--scale", tmp_path / "nci.xlsx", "--format", "json"]
+    done = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, text=True, check=True)
+    assert "names 'Myelodysplastic syndrome', which is not a term of CTCAE v5.0" in done.stdout
+    assert "no such file" in run("check", PROTOCOL, "--scale", tmp_path / "typo.xlsx", code=2).stderr
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from doseline import load_protocol
 from doseline.examples import EXAMPLES
 from doseline.protocol.checks import check_protocol
 from tests.engine.support import DATA, HN, HN_TABLE, hn_with, simple
+from tests.scales import nci
 
 KNOWN = {finding.message.split(",")[0] for finding in check_protocol(HN)}
 
@@ -79,3 +80,44 @@ def test_late_elimination_and_a_missing_dlt_list_are_noted():
     findings = check_protocol(load_protocol(DATA / "hn-proton-as-simulated.yaml"))
     assert {finding.level for finding in findings} == {"note"}
     assert all(any(words in finding.message for finding in findings) for words in ("until 10", "No DLT events"))
+
+
+def about_terms(version, *changes):
+    protocol = hn_with(("safety:", f"grading: [CTCAE v{version}]\nsafety:"), *changes)
+    return [(f.level, f.message) for f in check_protocol(protocol, [nci(version)]) if "/" not in f.message]
+
+
+def test_every_term_and_grade_of_the_example_is_in_ctcae_5():
+    example = load_protocol(EXAMPLES["hn-proton"])
+    without = [finding for finding in check_protocol(example) if "starter list" not in finding.message]
+    assert check_protocol(example, [nci("5.0")]) == without
+    assert len(check_protocol(example)) == len(without) + 1
+
+
+@pytest.mark.parametrize(
+    ("version", "new", "level", "words"),
+    [
+        ("5.0", "Gout", "warning", "names 'Gout', which is not a term of CTCAE v5.0."),
+        ("5.0", "Hemiparesis", "warning", "Did you mean 'Muscle weakness left-sided' or 'Muscle weakness right-sided'"),
+        ("5.0", "Dysgeusia", "warning", "its highest grade is 2"),
+        ("6.0", "Dry skin", "warning", "its highest grade is 2"),
+        ("5.0", "Respiratory failure", "note", "it has no grade 3, so only grade 4 or worse"),
+        ("6.0", "Rectal hemorrhage", "error", "has merged into 'Hematochezia'. Add that term"),
+        ("6.0", "Stroke", "note", "has merged 'Ischemia cerebrovascular'"),
+    ],
+)
+def test_a_term_or_grade_that_the_scale_lacks_is_reported(version, new, level, words):
+    known = about_terms(version)
+    [(found, message)] = [each for each in about_terms(version, ("Dysphagia", new)) if each not in known]
+    assert (found, words in message) == (level, True)
+
+
+@pytest.mark.parametrize("new", ["Lung infection", "Ischemia cerebrovascular, Stroke"])
+def test_a_renamed_term_or_a_merged_one_beside_its_successor_is_not_questioned(new):
+    assert about_terms("6.0", ("Dysphagia", new)) == about_terms("6.0")
+
+
+def test_a_reporting_rules_terms_are_checked_too():
+    rule = "{name: Cancer, terms: [Myelodysplastic sindrome], reports: [{name: Report, to: Sponsor, within: 30 days}]}"
+    [(_, message)] = new_findings(hn_with(("safety:", f"expedited: {{rules: [{rule}]}}\nsafety:")))
+    assert message.startswith("Reporting rule \"Cancer\" names 'Myelodysplastic sindrome'")

@@ -5,10 +5,13 @@ from typing import Any
 
 from django.db import models
 from django.db.models import Q
+from pydantic import TypeAdapter
 
 from apps.audit.models import Record, Trail
 from apps.trials.models import LIVE, Trial
 from doseline.terms import Term
+
+_TERMS = TypeAdapter(tuple[Term, ...])
 
 
 def digest(text: str) -> str:
@@ -20,10 +23,7 @@ def dump_terms(terms: tuple[Term, ...]) -> str:
 
 
 def load_terms(content: str) -> tuple[Term, ...]:
-    return tuple(
-        Term(**{name: tuple(value) if isinstance(value, list) else value for name, value in term.items()})
-        for term in json.loads(content)
-    )
+    return _TERMS.validate_json(content)
 
 
 class DigestedText(models.TextField):  # type: ignore[type-arg]

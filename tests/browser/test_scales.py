@@ -1,10 +1,7 @@
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import fill, follow, press
 from tests.scales import LATE, OTHER, nci, nci_file
-
-pytestmark = pytest.mark.embedded
 
 
 def test_ctcae_is_loaded_searched_and_used_to_grade_events_by_keyboard(as_role, tmp_path):

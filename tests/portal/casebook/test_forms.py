@@ -46,7 +46,8 @@ def test_an_event_is_reported_updated_corrected_and_voided(world, patient, nurse
     page = url(world, "correct-period", patient=patient, period=first)
     assert "ended" not in fields_of(nurse.get(page))
     assert refusal(nurse, page, WHY) == {"": "Nothing was changed."}
-    assert set(refusal(nurse, page, WHY, grade=4, began="soon")) == {"grade", "began"}
+    assert set(refusal(nurse, page, WHY, grade=3, began="soon")) == {"began"}
+    assert "Grade 3 First day" in text_of(nurse.get(page))  # Pain has no grade 4
     saved(nurse, page, WHY, grade=1)
     saved(nurse, url(world, "correct-period", patient=patient, period=period_of(patient)), WHY, ended="20 Feb 2025")
     assert course(patient) == [(1, "02-01", "02-09"), (3, "02-10", "02-20")]

@@ -4,7 +4,7 @@ from tests.portal.pages import submit, text_of, url
 
 NEAR_MISSES = {
     "Dysphgia": "Dysphagia",
-    "Mucositis": "Mucositis oral",
+    "Mucositis": "Laryngeal mucositis, Mucositis oral, Pharyngeal mucositis",
     "Dysphagia (late)": "Dysphagia",
     "Oral mucositis late": "Mucositis oral",
     "Dermatitis": "Dermatitis radiation",
@@ -17,9 +17,8 @@ def test_a_term_near_one_that_a_rule_names_is_refused_even_as_an_unlisted_term(w
     client, page = client_of(world.nurse), url(world, "report-event", patient=patient)
     given = {"unlisted": "on", "grade": 3, "began": "unknown"}
     for typed, meant in NEAR_MISSES.items():
-        assert (
-            f"rules depend on one like it. Did you mean {meant}" in refusal(client, page, **given, term=typed)["term"]
-        )
+        error = refusal(client, page, **given, term=typed)["term"]
+        assert f"rules depend on one like it. Did you mean {meant}" in error
     submit(client, page, given, term="Gout")
     assert [event.term for event in patient.adverseevents.all()] == ["Gout"]
 

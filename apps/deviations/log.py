@@ -1,0 +1,99 @@
+"""The deviation log: what people entered, what the records show, and what investigators made of each."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from apps.audit.chain import digest_of
+from apps.decisions.live import read_live
+from apps.deviations import dosing
+from apps.deviations.models import Deviation, Review
+from apps.expedited import work as expedited
+from apps.followup.cases import Case
+from apps.patients.work import Lapse
+from apps.radiotherapy import work as radiotherapy
+from apps.schedule import work as schedule
+from apps.screening import work as screening
+from apps.trials.models import Site, Trial
+from apps.trials.selectors import version_in_force
+
+# Reviews are stored under these names.
+_SOURCES = {
+    "dosing": dosing.lapses,
+    "screening": screening.lapses,
+    "expedited": expedited.lapses,
+    "radiotherapy": radiotherapy.lapses,
+    "schedule": schedule.lapses,
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    key: str
+    lapse: Lapse
+    review: Review | None
+    entered: Deviation | None = None
+    is_gone: bool = False  # it was assessed, and the records no longer show it
+
+    @property
+    def ref(self) -> str:
+        """The key, fit for an address."""
+        return digest_of(self.key)[:16]
+
+    @property
+    def digest(self) -> str:
+        """Of what an investigator reads before signing."""
+        lapse, replaces = self.lapse, self.review and self.review.pk
+        return digest_of([self.key, str(lapse.on), lapse.category, lapse.text, lapse.major, replaces])
+
+    @property
+    def site(self) -> Site | None:
+        if self.lapse.patient:
+            return self.lapse.patient.site
+        return self.entered.site if self.entered else None
+
+    @property
+    def is_assessed(self) -> bool:
+        """An assessment of something minor does not cover what has since grown major."""
+        return self.review is not None and (self.review.was_flagged_major or self.review.major or not self.lapse.major)
+
+    @property
+    def is_major(self) -> bool:
+        return self.review.major if self.review and self.is_assessed else self.lapse.major
+
+    @property
+    def awaits_assessment(self) -> bool:
+        return self.is_major and not self.is_assessed
+
+
+def rows_of(trial: Trial, cases: list[Case] | None = None) -> list[Row]:
+    """Newest first. `cases` are all of the trial's."""
+    if cases is None:
+        if version_in_force(trial) is None:
+            return _joined(trial, {})
+        cases = read_live(trial).cases
+    seen = {f"{name}:{lapse.key}": lapse for name, lapses in _SOURCES.items() for lapse in lapses(trial, cases)}
+    return _joined(trial, seen)
+
+
+def awaiting_without_patient(trial: Trial) -> list[Row]:
+    """It reads no patient's record."""
+    rows = _joined(trial, {f"dosing:{lapse.key}": lapse for lapse in dosing.higher_doses(trial)})
+    return [row for row in rows if row.awaits_assessment and row.lapse.patient is None]
+
+
+def find_row(rows: Iterable[Row], ref: str) -> Row | None:
+    return next((row for row in rows if row.ref == ref), None)
+
+
+def _joined(trial: Trial, seen: dict[str, Lapse]) -> list[Row]:
+    reviews = {
+        review.key: review for review in Review.objects.filter(trial=trial).select_related("patient__site", "signature")
+    }
+    rows = [Row(key, lapse, reviews.pop(key, None)) for key, lapse in seen.items()]
+    for entered in Deviation.objects.filter(trial=trial).select_related("patient__site", "site"):
+        lapse = Lapse(entered.key, entered.patient, entered.on, entered.category, entered.text, entered.major)
+        rows.append(Row(entered.key, lapse, reviews.pop(entered.key, None), entered))
+    for key, review in reviews.items():
+        lapse = Lapse(key, review.patient, review.on, review.category, review.text, review.was_flagged_major)
+        rows.append(Row(key, lapse, review, is_gone=True))
+    return sorted(rows, key=lambda row: (row.lapse.on, row.key), reverse=True)

@@ -30,6 +30,7 @@ class Change:
     entry: Entry
     record: str
     fields: tuple[FieldChange, ...]
+    is_live: bool  # the record has not been voided since
 
     def __str__(self) -> str:
         details = f" ({'; '.join(map(str, self.fields))})" if self.fields else ""
@@ -86,7 +87,7 @@ def _change(entry: Entry, record: Record) -> Change:
         before, after = (side[key].text if key in side else BLANK for side in (old, new))
         if before != after:
             found.append(FieldChange(part.label, None if entry.action == Entry.Action.CREATE else before, after))
-    return Change(entry, record.describe(), tuple(found))
+    return Change(entry, record.describe(), tuple(found), not record.voided)
 
 
 def _shown(field: "models.Field[Any, Any]", value: Any) -> str:

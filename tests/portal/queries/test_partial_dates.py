@@ -90,3 +90,22 @@ def test_a_worsening_stays_after_the_visit_that_found_the_milder_grade(world, pa
     world.visit(patient, "2025-08-25", changes={"Dysphagia": (1, "Aug 2025")})
     world.visit(patient, "2025-09-15", changes={"Dysphagia": (3, "Aug 2025")})
     assert (course(patient)[-1], status(patient)) == ((3, "08-25", None), "complete")
+
+
+@pytest.mark.parametrize(
+    ("began", "reported", "expected"),
+    [
+        ("May 2025", "2025-05-23", "dlt"),
+        ("May 2025", "2025-05-22", "pending"),
+        ("unknown", "2025-06-10", "dlt"),
+        ("Apr 2025", "2025-06-10", "pending"),
+    ],
+)
+def test_an_ongoing_event_reported_between_visits_counts_if_it_could_have_begun_in_the_window(
+    world, patient, began, reported, expected
+):
+    world.visit(patient, "2025-03-10")
+    world.go(reported)
+    world.report(patient, "Dysphagia", 3, began)
+    world.go("2025-06-15")
+    assert status(patient) == expected

@@ -27,7 +27,7 @@ CAST = {
         Part("dsmb", "DSMB member", "Watches the dashboard; can pause or stop", Role.DSMB),
         Part("investigator", "Investigator", "Confirms or overrules DLTs", Role.INVESTIGATOR),
         Part("principal", "Principal investigator", "Gives the second signature", Role.PRINCIPAL_INVESTIGATOR),
-        Part("data-manager", "Data manager", "Reads every site's records", Role.DATA_MANAGER),
+        Part("data-manager", "Data manager", "Raises and closes queries", Role.DATA_MANAGER),
         Part("unblinded", "Unblinded member", "Reads the approved dose, as a pharmacist does", Role.UNBLINDED),
         Part("administrator", "Administrator", "Manages accounts, sites and teams", None),
     )

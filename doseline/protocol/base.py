@@ -8,7 +8,7 @@ from typing import Annotated
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, StringConstraints
 
 from doseline.dates import Duration
-from doseline.terms import term_key
+from doseline.terms import is_among
 
 
 def _identifier(text: str) -> str:
@@ -49,7 +49,7 @@ class EventFilter(Section):
     def matches(self, term: str, grade: int, attribution: Attribution | None) -> bool:
         return (
             grade >= self.grade
-            and (self.terms is None or term_key(term) in map(term_key, self.terms))
+            and (self.terms is None or is_among(term, self.terms))
             and (self.attribution is None or attribution is None or attribution in self.attribution)
         )
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, time
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
@@ -19,6 +19,7 @@ from apps.trials.models import Trial
 from apps.trials.selectors import signed_versions
 from doseline.clinical.expedited import Due, Sent, reports_due, with_stated
 from doseline.clinical.reportable import SEVERE, Event, Rulebook, Trigger, section_on, triggers
+from doseline.dates import DAY, show_date
 from doseline.protocol.expedited import Criterion
 from doseline.terms import FATAL
 
@@ -121,6 +122,18 @@ class Report:
     def deadline(self) -> datetime:
         """An open report always has one."""
         return self.due.clocks[0].deadline
+
+    @property
+    def last_day(self) -> date:
+        local = self.deadline.astimezone(self.dossier.zone)
+        return local.date() - DAY if local.time() == time.min else local.date()
+
+    @property
+    def due_by(self) -> str:
+        """Midnight is 24:00 of the last day, since 00:00 of the next reads as a day more."""
+        local = self.deadline.astimezone(self.dossier.zone)
+        hour = f"{local:%H:%M}" if local.date() == self.last_day else "24:00"
+        return f"{show_date(self.last_day)}, {hour} {local:%Z}"
 
     @property
     def is_late(self) -> bool:

@@ -17,8 +17,8 @@ def items(trial: Trial, cases: list[Case]) -> Iterator[Item]:
             patient=dossier.patient,
             rank=Rank.SAFETY,
             title=report.title,
-            detail=f"{dossier.title}. Due by {instant(report.deadline, dossier.zone.key)}.",
-            due=report.deadline.astimezone(dossier.zone).date(),
+            detail=f"{dossier.title}. Due by {report.due_by}.",
+            due=report.last_day,
             right=Can.ENTER_DATA,
             button="Open report",
             route="patient-expedited",
@@ -48,8 +48,8 @@ def lapses(trial: Trial, cases: list[Case]) -> Iterator[Lapse]:
             yield Lapse(
                 key=f"report-{report.key}",
                 patient=dossier.patient,
-                on=report.deadline.astimezone(zone).date(),
+                on=report.last_day,
                 category="Safety reporting",
-                text=f"{report.title} on {dossier.title}, was due by {instant(report.deadline, zone.key)} and {fate}.",
+                text=f"{report.title} on {dossier.title}, was due by {report.due_by} and {fate}.",
                 major=True,
             )

@@ -30,7 +30,7 @@ class DetailsForm(RevisedForm):
         "Is it serious?",
         "Serious",
         "Not serious",
-        "Serious means life-threatening, needing a stay in hospital, disabling, a birth defect, or as important.",
+        "That is: life-threatening, needing a stay in hospital, disabling, a birth defect, or medically important.",
     )
     criteria = forms.MultipleChoiceField(
         label="What makes it serious?",

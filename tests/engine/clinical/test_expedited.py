@@ -221,6 +221,8 @@ def test_a_report_follows_the_shortest_clock_of_the_one_before_even_if_two_rules
         (one_rule("grade: 4", "{name: A, to: B, within: 1 day}, " * 2), "more than one report 'A to B'"),
         (one_rule("grade: 4") * 2, "more than one reporting rule named 'R'"),
         (one_rule("treatments: [Cisplatin]"), "needs 'attribution'"),
+        (one_rule("treatments: [Cisplatin], attribution: [definite]"), "not among the treatments"),
+        (one_rule("serious: perhaps"), "must be true or false"),
         (one_rule("terms: [Dry mouth], except_terms: [Xerostomia]"), "in both 'terms' and 'except_terms'"),
         (one_rule("serious_by: [hospital]"), "'hospitalisation'"),
         (one_rule("grade: 4") + "\n  holidays: [04/07/2025]", "which number is the month"),

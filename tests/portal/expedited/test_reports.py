@@ -4,7 +4,6 @@ from apps.expedited import services, work
 from apps.expedited.dossiers import dossiers_for
 from apps.expedited.models import Awareness
 from apps.followup.cases import case_of
-from apps.followup.services.leaving import record_death
 from apps.patients.work import Rank
 from apps.toxicity.services import corrections
 from apps.toxicity.services.entry import NewEvent, add_baseline_condition
@@ -12,6 +11,7 @@ from apps.trials.services.setup import add_site
 from tests.portal.casebook.support import amend, correct, refusal, refused, saved, update
 from tests.portal.expedited.support import ADMITTED, assess, at, due, send
 from tests.portal.pages import fields_of, text_of, url
+from tests.world import World, example
 
 
 def items(world, patient):
@@ -43,8 +43,8 @@ def test_a_visit_entered_late_starts_the_clock_when_its_day_began_at_the_site(wo
     world.visit(patient, "2025-02-03", NewEvent("Dehydration", 4, "2025-02-01"))
     assert items(world, patient)[0].deadline == at("2025-02-03 11:00", "UTC")
     (lapse,) = lapses(world, patient)
-    assert (str(lapse.on), lapse.major) == ("2025-02-04", True)
-    assert lapse.text.endswith("was due by 04 Feb 2025, 00:00 NZDT and has not been sent.")
+    assert (str(lapse.on), lapse.major) == ("2025-02-03", True)
+    assert lapse.text.endswith("was due by 03 Feb 2025, 24:00 NZDT and has not been sent.")
 
 
 def test_an_event_that_becomes_serious_counts_from_that_entry(world, patient):
@@ -76,7 +76,8 @@ def test_a_baseline_condition_counts_only_if_it_worsens(world, patient):
 
 
 def test_a_death_meets_three_rules_and_needs_two_submissions(world, patient, client_of):
-    record_death(patient=patient, on=world.today, term="Sepsis", by=world.nurse)
+    page = saved(client_of(world.investigator), url(world, "death", patient=patient), on="23 Feb 2025", term="Sepsis")
+    assert "24 hours left: First notice to Sponsor on Sepsis, grade 5, by 24 Feb 2025, 12:00 CST" in text_of(page)
     assert [len(report.due.clocks) for report in dossiers_for(patient)[0].reports] == [2, 3]
     send(world, patient, "2025-02-23 09:30")
     assert {trigger.learned for trigger in dossiers_for(patient)[0].triggers[:2]} == {at("2025-02-23 09:30")}
@@ -161,3 +162,17 @@ def test_the_worklist_takes_the_same_queries_for_any_number_of_patients(world, d
     cases = [case_of(patient) for patient in patients]
     with django_assert_num_queries(5):
         assert len(list(work.items(world.trial, cases))) == 6
+
+
+def test_a_protocol_without_treatments_or_rules_asks_for_one_relation_and_starts_no_clock(world, client_of):
+    source = example().source
+    rules = source[source.index("\nexpedited:") : source.index("\nradiotherapy:")]
+    files = example(**{rules: "", "treatments: [Proton radiotherapy, Systemic therapy]": ""})
+    plain = World(files, code="PLAIN", opened=None)
+    (patient,) = plain.cohort(size=1)
+    period, client = plain.report(patient, "Dehydration", 4), client_of(plain.nurse)
+    form = url(plain, "event-details", patient=patient, event=period.event)
+    assert "Relation to treatment: probable" in text_of(saved(client, form, attribution="probable"))
+    assert "from probable to unlikely" in refusal(client, form, attribution="unlikely")["reason"]
+    assert "no rules for expedited reports" in text_of(client.get(url(plain, "patient-expedited", patient=patient)))
+    assert due(patient) == []

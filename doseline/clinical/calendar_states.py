@@ -7,7 +7,8 @@ from datetime import date
 from enum import Enum
 
 from doseline.clinical.calendar import Course, Edition, Occurrence, Release, entry_id_of, occurrences_of
-from doseline.protocol.calendar import CalendarEntry
+from doseline.dates import DAY
+from doseline.protocol.calendar import Anchor, CalendarEntry
 
 
 class State(Enum):
@@ -131,10 +132,10 @@ class _Series:
             for record in self.named[occurrence.key]:
                 if occurrence.covers(record.on):
                     self.done[occurrence.key] = record
-        owed = sorted((each for each in self.series if not each.released), key=lambda each: each.last_day)
+        by_closing = sorted(self.series, key=lambda each: each.last_day)
         # Giving the earliest record to the window that closes first fills the most windows.
-        self._take(owed, lambda each, day: each.asked_from <= day <= each.last_day)
-        for occurrence in owed:
+        self._take(by_closing, lambda each, day: each.asked_from <= day <= each.last_day)
+        for occurrence in by_closing:
             self._move_nearer(occurrence)
         dated = [each for each in self.series if each.closes]
         for occurrence in dated:
@@ -142,7 +143,7 @@ class _Series:
                 self.done.setdefault(occurrence.key, self.named[occurrence.key][-1])
         unexcused = [each for each in dated if not each.released and each.key not in self.excuses]
         self._take(reversed(unexcused), lambda each, day: each.last_day < day < self._overtaken_on(each))
-        self._take([*owed, *self.series], Occurrence.covers)
+        self._take(by_closing, Occurrence.covers)  # done before the amendment that asks for it
         too_late_to_repeat = [each for each in unexcused if each.timing.before]
         self._take(too_late_to_repeat, lambda each, day: day < each.opens, which=-1)
 
@@ -169,14 +170,19 @@ class _Series:
             self.free = sorted([*self.free, held], key=lambda record: record.on)
 
     def _overtaken_on(self, occurrence: Occurrence) -> date:
-        later = (each for each in self.series if each.last_day > occurrence.last_day and not each.released)
-        return min((each.asked_from for each in later), default=date.max)
+        later = (each for each in self.series if each.last_day > occurrence.last_day)
+        return min((each.asked_from for each in later if occurrence.timing.after is not Anchor.DEATH), default=date.max)
+
+    def _is_replacing_one_done(self, occurrence: Occurrence) -> bool:
+        """An amendment that renames a time point does not ask for it twice."""
+        dropped = (each for each in self.series if each.released is Release.AMENDED and each.since < occurrence.since)
+        return any(occurrence.covers(self.done[each.key].on) for each in dropped if each.key in self.done)
 
     def _spare(self, position: int) -> tuple[Evidence, ...]:
         occurrence, following = self.series[position], self.series[position + 1 : position + 2]
-        first = self.series[position - 1].opens if position else date.min
+        first = min(self.series[position - 1].last_day, occurrence.opens - DAY) if position else date.min
         last = following[0].last_day if following else date.max
-        nearby = self._free_for(occurrence, lambda _, day: first <= day <= last)
+        nearby = self._free_for(occurrence, lambda _, day: first < day <= last)
         return tuple(sorted([*nearby, *self.named[occurrence.key]], key=lambda record: record.on))
 
     def slots(self, course: Course) -> Iterator[Slot]:
@@ -184,7 +190,9 @@ class _Series:
             excuse = self.excuses.get(occurrence.key)
             if done := self.done.get(occurrence.key):
                 yield Slot(occurrence, State.DONE if occurrence.covers(done.on) else State.OUT_OF_WINDOW, done)
-            elif occurrence.released is Release.LEFT and occurrence.opens > (course.left or date.max):
+            elif self._is_replacing_one_done(occurrence) or (
+                occurrence.released is Release.LEFT and occurrence.opens > (course.left or date.max)
+            ):
                 continue
             elif excuse:
                 state = State.MISSED if excuse.applies else State.NOT_NEEDED
@@ -200,8 +208,8 @@ class _Series:
             return State.UPCOMING if course.today < occurrence.opens else State.DUE, ""
         if occurrence.entry.optional:
             return State.NOT_NEEDED, Release.OPTIONAL.value
-        if course.today >= self._overtaken_on(occurrence):
-            return State.MISSED, "Nothing was recorded before the next one's window opened."
         if course.left and occurrence.last_day < course.left:
             return State.MISSED, "Nothing was recorded before the patient left the trial."
+        if course.today >= self._overtaken_on(occurrence):
+            return State.MISSED, "Nothing was recorded before the next one's window opened."
         return State.OVERDUE, ""

@@ -121,6 +121,8 @@ class CalendarEntry(Section):
     def _can_be_done(self) -> Self:
         if self.visit and self.form:
             raise ValueError("An entry is done by a 'visit' or by a 'form', not both. Write two entries.")
-        if self.visit and any(timing.after is Anchor.DEATH or timing.before is Anchor.ENROLLED for timing in self.when):
-            raise ValueError("A visit cannot be recorded before enrolment or after death. Leave out 'visit'.")
+        if self.visit and any(timing.before is Anchor.ENROLLED for timing in self.when):
+            raise ValueError("A visit cannot be recorded before enrolment. Leave out 'visit', and staff will tick it.")
+        if not self.is_ticked and any(timing.after is Anchor.DEATH for timing in self.when):
+            raise ValueError("No visit or form can be dated after death. Leave that key out, and staff will tick it.")
         return self

@@ -1,0 +1,95 @@
+"""Patients' records, put as the engine's calendar takes them."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property, partial
+
+from django.db.models import prefetch_related_objects
+
+from apps.crf.models import FormEntry
+from apps.patients.models import Departure, Patient
+from apps.schedule.models import Mark
+from apps.screening.selectors import has_consent
+from apps.trials.models import ProtocolVersion, Trial
+from apps.trials.selectors import signed_versions
+from doseline.clinical.calendar import Course, Edition
+from doseline.clinical.calendar_days import ClinicDay, clinic_days
+from doseline.clinical.calendar_states import Evidence, Excuse, Filled, Slot, State, Tick, Visit, slots_of
+
+
+@dataclass(frozen=True)
+class Calendar:
+    patient: Patient
+    versions: list[ProtocolVersion]  # those that have been in force at the patient's site, oldest first
+    marks: list[Mark]
+    filled: list[Filled]
+
+    @cached_property
+    def editions(self) -> list[Edition]:
+        return [Edition.of(version.protocol, version.effective_on or date.min) for version in self.versions]
+
+    @cached_property
+    def course(self) -> Course:
+        treatment = next(iter(self.patient.treatments.all()), None)
+        left = {departure.kind: departure.on for departure in self.patient.departures.all()}
+        return Course(
+            today=self.patient.site.today(),
+            enrolled=self.patient.enrolled_on,
+            treatment_start=treatment.started_on if treatment else None,
+            treatment_end=treatment.ended_on if treatment else None,
+            withdrew=left.get(Departure.Kind.WITHDRAWAL),
+            died=left.get(Departure.Kind.DEATH),
+            has_consent=partial(has_consent, self.patient),
+        )
+
+    @cached_property
+    def slots(self) -> list[Slot]:
+        visits = [Visit(visit.on, visit.pk) for visit in self.patient.assessments.all()]
+        return slots_of(self.editions, self.course, [*visits, *self.filled, *self._marked()])
+
+    @cached_property
+    def days(self) -> list[ClinicDay]:
+        return clinic_days(self.slots)
+
+    def having(self, *states: State) -> list[Slot]:
+        return [slot for slot in self.slots if slot.state in states]
+
+    def _marked(self) -> Iterator[Evidence | Excuse]:
+        for mark in self.marks:
+            for key in mark.items:
+                if mark.on:
+                    yield Tick(key, mark.on, mark.pk)
+                else:
+                    yield Excuse(key, mark.note, mark.kind == Mark.Kind.MISSED, mark.pk)
+
+
+def calendars_of(trial: Trial, patients: Sequence[Patient]) -> list[Calendar]:
+    """A fixed number of queries, given patients who come with their site, treatment, visits and departures."""
+    versions = list(signed_versions(trial))
+    forms = {entry.form for version in versions for entry in version.protocol.calendar if entry.form}
+    if any(form.consent and form.id in forms for version in versions for form in version.protocol.forms):
+        prefetch_related_objects(patients, "consents")
+    marks, filled = defaultdict(list), defaultdict(list)
+    for mark in Mark.objects.filter(patient__in=patients):
+        marks[mark.patient_id].append(mark)
+    entries = FormEntry.objects.filter(patient__in=patients, form__in=forms).order_by("id")
+    for patient, form, on, pk in entries.values_list("patient", "form", "on", "pk"):
+        filled[patient].append(Filled(form, on, pk))
+    return [Calendar(each, _in_force(versions, each.site.today()), marks[each.pk], filled[each.pk]) for each in patients]
+
+
+def calendar_of(patient: Patient) -> Calendar:
+    return calendars_of(patient.trial, [patient])[0]
+
+
+def _in_force(versions: list[ProtocolVersion], today: date) -> list[ProtocolVersion]:
+    """Leaves out a version that a later one overtook. The first serves a site whose date is still behind it."""
+    kept: list[ProtocolVersion] = []
+    limit = today.toordinal()
+    for version in reversed(versions):
+        if version.effective_on and version.effective_on.toordinal() <= limit:
+            kept.insert(0, version)
+            limit = version.effective_on.toordinal() - 1
+    return kept or versions[:1]

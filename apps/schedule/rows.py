@@ -15,7 +15,13 @@ from apps.trials.roles import Can
 from doseline.clinical.calendar_states import Filled, Slot, State, Tick
 from doseline.dates import show_date
 
-_TONES = {State.OVERDUE: "stop", State.MISSED: "stop", State.DUE: "wait", State.OUT_OF_WINDOW: "wait", State.DONE: "done"}
+_TONES = {
+    State.OVERDUE: "stop",
+    State.MISSED: "stop",
+    State.DUE: "wait",
+    State.OUT_OF_WINDOW: "wait",
+    State.DONE: "done",
+}
 
 
 class Link(NamedTuple):

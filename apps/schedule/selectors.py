@@ -77,7 +77,9 @@ def calendars_of(trial: Trial, patients: Sequence[Patient]) -> list[Calendar]:
     entries = FormEntry.objects.filter(patient__in=patients, form__in=forms).order_by("id")
     for patient, form, on, pk in entries.values_list("patient", "form", "on", "pk"):
         filled[patient].append(Filled(form, on, pk))
-    return [Calendar(each, _in_force(versions, each.site.today()), marks[each.pk], filled[each.pk]) for each in patients]
+    return [
+        Calendar(each, _in_force(versions, each.site.today()), marks[each.pk], filled[each.pk]) for each in patients
+    ]
 
 
 def calendar_of(patient: Patient) -> Calendar:

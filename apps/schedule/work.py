@@ -38,7 +38,9 @@ def lapses(trial: Trial, cases: list[Case]) -> Iterator[Lapse]:
                 yield Lapse(f"{key}:out", patient, slot.done.on, "Assessment out of window", text)
             else:
                 on = occurrence.last_day if occurrence.last_day <= calendar.course.today else occurrence.opens
-                yield Lapse(f"{key}:missed", patient, on, "Missed assessment", f"{occurrence.name}. {window} {slot.why}")
+                yield Lapse(
+                    f"{key}:missed", patient, on, "Missed assessment", f"{occurrence.name}. {window} {slot.why}"
+                )
 
 
 def _required(slots: list[Slot]) -> list[Slot]:

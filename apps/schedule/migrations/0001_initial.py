@@ -5,30 +5,59 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('patients', '0001_initial'),
-        ('trials', '0001_initial'),
+        ("patients", "0001_initial"),
+        ("trials", "0001_initial"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Mark',
+            name="Mark",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('voided', models.BooleanField(default=False)),
-                ('kind', models.CharField(choices=[('done', 'Done'), ('missed', 'Missed'), ('not-needed', 'Not needed')], editable=False, max_length=20)),
-                ('items', models.JSONField()),
-                ('on', models.DateField(null=True, verbose_name='date')),
-                ('note', models.TextField(blank=True)),
-                ('patient', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='%(class)ss', to='patients.patient')),
-                ('version', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='trials.protocolversion')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("voided", models.BooleanField(default=False)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("done", "Done"), ("missed", "Missed"), ("not-needed", "Not needed")],
+                        editable=False,
+                        max_length=20,
+                    ),
+                ),
+                ("items", models.JSONField()),
+                ("on", models.DateField(null=True, verbose_name="date")),
+                ("note", models.TextField(blank=True)),
+                (
+                    "patient",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="%(class)ss", to="patients.patient"
+                    ),
+                ),
+                (
+                    "version",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="trials.protocolversion"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['id'],
-                'constraints': [models.CheckConstraint(condition=models.Q(models.Q(('kind', 'done'), ('on__isnull', False)), models.Q(models.Q(('kind', 'done'), _negated=True), ('on', None), models.Q(('note', ''), _negated=True)), _connector='OR'), name='a_mark_has_a_date_or_a_reason')],
+                "ordering": ["id"],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("kind", "done"), ("on__isnull", False)),
+                            models.Q(
+                                models.Q(("kind", "done"), _negated=True),
+                                ("on", None),
+                                models.Q(("note", ""), _negated=True),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="a_mark_has_a_date_or_a_reason",
+                    )
+                ],
             },
         ),
     ]

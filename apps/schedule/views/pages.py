@@ -91,7 +91,9 @@ def _calendars(access: Access) -> list[Calendar]:
 def _by_patient(calendars: list[Calendar], state: State) -> list[dict[str, object]]:
     """A row for each patient, with the window that closes first at the top."""
     found = [(calendar, slots) for calendar in calendars if (slots := calendar.having(state))]
-    firsts = [(min((slot.occurrence for slot in slots), key=lambda o: o.last_day), each, slots) for each, slots in found]
+    firsts = [
+        (min((slot.occurrence for slot in slots), key=lambda o: o.last_day), each, slots) for each, slots in found
+    ]
     return [
         {"patient": calendar.patient, "first": first, "what": titles_of(slots)}
         for first, calendar, slots in sorted(firsts, key=lambda row: row[0].closes or row[1].course.today)

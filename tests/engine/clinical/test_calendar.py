@@ -157,7 +157,10 @@ def test_things_share_a_clinic_day_where_their_windows_leave_a_choice_of_days():
 
 def test_two_occurrences_of_one_entry_never_share_a_day():
     overlapping = edition("after: enrolled, at: 4 weeks, window: 2 weeks, every: 1 week, until: 5 weeks")
-    assert [str(day.on) for day in clinic_days(slots(overlapping, course("2025-01-01")))] == ["2025-01-29", "2025-02-05"]
+    assert [str(day.on) for day in clinic_days(slots(overlapping, course("2025-01-01")))] == [
+        "2025-01-29",
+        "2025-02-05",
+    ]
 
 
 def test_phase_2_follows_up_quarterly_then_half_yearly_then_yearly():
@@ -230,5 +233,7 @@ def test_what_applies_only_to_some_is_owed_until_staff_say_otherwise():
 
 @pytest.mark.parametrize(("consented", "state"), [("2025-01-13", "overdue"), ("2025-01-14", "not_needed")])
 def test_a_form_that_needs_a_consent_is_owed_only_by_those_who_gave_it_in_time(consented, state):
-    patient = course("2025-03-01", **TREATED, has_consent=lambda which, day: which == "specimens" and day >= on(consented))
+    patient = course(
+        "2025-03-01", **TREATED, has_consent=lambda which, day: which == "specimens" and day >= on(consented)
+    )
     assert states(slots(PHASE_3, patient, entry="blood")) == [state]

@@ -79,7 +79,10 @@ def test_naming_a_visit_that_has_since_been_voided_does_nothing():
 
 def test_overlapping_windows_are_all_filled_where_the_visits_allow():
     wide = edition("after: enrolled, at: 4 weeks, window: 2 weeks, every: 2 weeks, until: 6 weeks", keys=VISIT)
-    assert states(slots(wide, course("2025-04-01"), *visits("01-16", "01-29"))) == ["done 2025-01-16", "done 2025-01-29"]
+    assert states(slots(wide, course("2025-04-01"), *visits("01-16", "01-29"))) == [
+        "done 2025-01-16",
+        "done 2025-01-29",
+    ]
     assert states(slots(wide, course("2025-04-01"), *visits("02-01"))) == ["done 2025-02-01", "overdue"]
 
 
@@ -157,7 +160,10 @@ def test_a_time_point_that_an_amendment_renames_need_not_be_done_twice():
 
 
 def test_a_version_that_ended_before_enrolment_asks_for_nothing():
-    old, new = edition("before: enrolled, within: 8 weeks"), edition("before: enrolled, within: 1 week", since="2024-12-30")
+    old, new = (
+        edition("before: enrolled, within: 8 weeks"),
+        edition("before: enrolled, within: 1 week", since="2024-12-30"),
+    )
     assert windows(slots([old, new], course("2025-01-01"))) == ["2024-12-25 2025-01-01"]
 
 

@@ -12,7 +12,8 @@ SMALL = """calendar:
   - {id: visit, title: Clinic visit, visit: true, includes: [Weight],
      when: [{after: treatment_end, at: 1 month, window: 1 week, every: 1 month, until: 2 months}]}
   - {id: labs, title: Blood tests, form: labs, when: [{after: treatment_end, at: 1 month, window: 1 week}]}
-  - {id: scan, title: Scan, when: [{after: treatment_end, at: 1 month, window: 1 week, every: 1 month, until: 2 months}]}
+  - {id: scan, title: Scan,
+     when: [{after: treatment_end, at: 1 month, window: 1 week, every: 1 month, until: 2 months}]}
   - {id: hearing, title: Hearing test, only_if: cisplatin was given,
      when: [{after: treatment_end, opens: 3 weeks, closes: 5 weeks}]}
   - {id: autopsy, title: Autopsy report, optional: true, when: [{after: death, within: 30 days}]}

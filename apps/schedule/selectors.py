@@ -1,8 +1,8 @@
 """Patients' records, put as the engine's calendar takes them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, partial
 
@@ -14,7 +14,7 @@ from apps.schedule.models import Mark
 from apps.screening.selectors import has_consent
 from apps.trials.models import ProtocolVersion, Trial
 from apps.trials.selectors import signed_versions
-from doseline.clinical.calendar import Course, Edition
+from doseline.clinical.calendar import Course, Edition, entry_id_of
 from doseline.clinical.calendar_days import ClinicDay, clinic_days
 from doseline.clinical.calendar_states import Evidence, Excuse, Filled, Slot, State, Tick, Visit, slots_of
 
@@ -46,8 +46,7 @@ class Calendar:
 
     @cached_property
     def slots(self) -> list[Slot]:
-        visits = [Visit(visit.on, visit.pk) for visit in self.patient.assessments.all()]
-        return slots_of(self.editions, self.course, [*visits, *self.filled, *self._marked()])
+        return self._slots(self.editions)
 
     @cached_property
     def days(self) -> list[ClinicDay]:
@@ -55,6 +54,17 @@ class Calendar:
 
     def having(self, *states: State) -> list[Slot]:
         return [slot for slot in self.slots if slot.state in states]
+
+    def named(self, keys: Collection[str]) -> list[Slot]:
+        """Those of the keys that are on the calendar. Only their own entries are worked out."""
+        ids = set(map(entry_id_of, keys))
+        editions = [replace(each, entries=[e for e in each.entries if e.id in ids]) for each in self.editions]
+        return [slot for slot in self._slots(editions) if slot.occurrence.key in keys]
+
+    def _slots(self, editions: list[Edition]) -> list[Slot]:
+        needs_visits = any(entry.visit for edition in editions for entry in edition.entries)
+        visits = [Visit(visit.on, visit.pk) for visit in self.patient.assessments.all()] if needs_visits else []
+        return slots_of(editions, self.course, [*visits, *self.filled, *self._marked()])
 
     def _marked(self) -> Iterator[Evidence | Excuse]:
         for mark in self.marks:

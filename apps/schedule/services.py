@@ -58,7 +58,7 @@ def correct_mark(
             raise Refused("Enter the date.", "on")
         elif on != mark.on:
             calendar = calendar_of(patient)
-            occurrences = {slot.occurrence.key: slot.occurrence for slot in calendar.slots}
+            occurrences = {slot.occurrence.key: slot.occurrence for slot in calendar.named(kept)}
             for occurrence in map(occurrences.get, kept):
                 if occurrence and not occurrence.entry.is_ticked:
                     raise Refused("This date is that of a visit or a form. To count another, void this entry.", "on")
@@ -75,7 +75,7 @@ def void_mark(*, mark: Mark, reason: str, seen: int, by: User) -> None:
 def _chosen(calendar: Calendar, items: Sequence[str], kind: str) -> list[Slot]:
     if not items:
         raise Refused("Tick at least one.", "items")
-    slots = [slot for slot in calendar.slots if slot.occurrence.key in items]
+    slots = calendar.named(items)
     if len(slots) < len(set(items)):
         raise Refused("Something that you ticked is no longer on this patient's calendar.", "items")
     if refusals := [Refused(why, "items") for slot in slots if (why := why_not(slot, kind))]:

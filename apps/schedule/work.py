@@ -21,7 +21,8 @@ def items(trial: Trial, cases: list[Case]) -> Iterator[Item]:
         if overdue := _required(calendar.having(State.OVERDUE)):
             yield _item(calendar, Rank.OVERDUE, "Overdue on the calendar", overdue, _first_to_close(overdue))
         if due := _required(calendar.having(State.DUE)):
-            yield _item(calendar, Rank.DUE, "Due on the calendar", due, _first_to_close(due))
+            by = _first_to_close(due)
+            yield _item(calendar, Rank.DUE, f"Due by {show_date(by)}" if by else "Due on the calendar", due, by)
         for day in calendar.days:
             if day.on <= calendar.course.today + _SOON and (coming := _required(list(day.slots))):
                 yield _item(calendar, Rank.UPCOMING, f"Clinic day on {show_date(day.on)}", coming, day.on)

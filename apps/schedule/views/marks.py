@@ -56,7 +56,7 @@ def done(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse
 
     def save(given: Answers) -> None:
         mark = services.record_done(patient=patient, by=access.user, **pick(given, "items", "on", "note", "seen"))
-        out = [slot for slot in calendar_of(patient).having(State.OUT_OF_WINDOW) if slot.occurrence.key in mark.items]
+        out = [slot for slot in calendar_of(patient).named(mark.items) if slot.days_out]
         remarks = (f" {slot.occurrence.entry.title} was {how_far_out(slot)}." for slot in out)
         messages.success(request, f"Recorded as done on {show_date(given['on'])}.{''.join(remarks)}")
 
@@ -96,7 +96,7 @@ def not_done(request: HttpRequest, access: Access, patient: Patient, kind: Mark.
 
 @patient_view(Can.ENTER_DATA)
 def count_record(request: HttpRequest, access: Access, patient: Patient, item: str) -> HttpResponse:
-    slot = next((slot for slot in calendar_of(patient).slots if slot.occurrence.key == item), None)
+    slot = next(iter(calendar_of(patient).named([item])), None)
     if slot is None:
         raise Refused("This is no longer on the patient's calendar.")
     what = "visit" if slot.occurrence.entry.visit else "form"

@@ -43,5 +43,5 @@ def test_a_nurse_works_through_the_calendar(as_role):
     press(nurse, "Void this entry")
     expect(nurse.locator("#due")).to_contain_text("Questionnaires")
 
-    nurse.locator("#due").get_by_role("link", name="Fill in form: Laboratory values").click()
+    nurse.locator("#due li", has_text="Laboratory values").get_by_role("link", name="Fill in form").click()
     expect(heading(nurse)).to_contain_text("Laboratory values")

@@ -1,6 +1,6 @@
 """Applies the protocol to a trial as it stands. Under the trial's lock the answer is exact."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -57,6 +57,10 @@ class Live:
         """What today's data on the earlier patients alone would recommend."""
         earlier = [case for case in self.cases if case.assignment.places.cohort < cohort]
         return recommend(self.version.protocol, self._snapshot_of(earlier))
+
+    def under(self, version: ProtocolVersion) -> "Live":
+        """Today's data, as if another version of the protocol were in force."""
+        return replace(self, version=version, cases=[replace(case, protocol=version.protocol) for case in self.cases])
 
     def _snapshot_of(self, cases: list[Case]) -> Snapshot:
         # A safety rule that an enrolment answered is unanswered in a snapshot without that enrolment.

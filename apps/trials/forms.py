@@ -3,9 +3,8 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
-from apps.accounts.forms import SigningForm
 from apps.accounts.models import User
-from apps.common.forms import DayField, Form, RevisedForm, radios, reason, set_choices, text
+from apps.common.forms import Form, RevisedForm, radios, reason, set_choices, text
 from apps.common.refusals import Refused
 from apps.trials.models import Trial
 from apps.trials.roles import Role
@@ -111,7 +110,3 @@ class MemberForm(Form):
 class NewVersionForm(Form):
     upload = ProtocolFilesField(required=True)
     summary = reason("What changes, and why")
-
-
-class SignVersionForm(SigningForm):
-    effective_on = DayField("Date that it takes effect")

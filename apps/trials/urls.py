@@ -15,8 +15,6 @@ _PROTOCOL = [
     path("<int:version>/", protocol.protocol, name="protocol-version"),
     path("<int:version>/file/", protocol.download, name="protocol-file"),
     path("<int:version>/file/<str:name>", protocol.download, name="protocol-attachment"),
-    path("<int:version>/sign/", protocol.sign, name="sign-version"),
-    path("<int:version>/cosign/", protocol.cosign, name="cosign-version"),
 ]
 
 urlpatterns = [

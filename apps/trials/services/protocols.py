@@ -86,8 +86,7 @@ def sign_version(*, version: ProtocolVersion, effective_on: date, signer: Signer
         if signed_versions(trial).exists() and effective_on < (today := trial.today()):
             raise Refused(f"An amendment cannot take effect before {show_date(today)}.", "effective_on")
         version.effective_on = effective_on
-        meaning = f"Approves protocol version {version.number}, to take effect on {show_date(effective_on)}"
-        signature = sign(trial.pk, signer, meaning=meaning, digest=version.digest)
+        signature = sign(trial.pk, signer, meaning=_meaning(version, effective_on), digest=version.digest)
         return audited.update(version, effective_on=effective_on, signature=signature, by=signer.user)
 
 
@@ -101,5 +100,17 @@ def cosign_version(*, version: ProtocolVersion, signer: Signer[User]) -> Protoco
             raise Refused(f"{version.cosignature.name} has already co-signed this version.")
         if version.signature.signer_id == signer.user.pk:
             raise Refused("The second signature must be another person's.")
-        signature = sign(version.trial_id, signer, meaning=version.signature.meaning, digest=version.digest)
-        return audited.update(version, cosignature=signature, by=signer.user)
+        version.effective_on = effective_on = takes_effect_on(version)
+        signature = sign(version.trial_id, signer, meaning=_meaning(version, effective_on), digest=version.digest)
+        return audited.update(version, effective_on=effective_on, cosignature=signature, by=signer.user)
+
+
+def takes_effect_on(draft: ProtocolVersion) -> date:
+    """If it is co-signed today. An amendment whose date has passed must not reach back over what was done since."""
+    today = draft.trial.today()
+    chosen = draft.effective_on or today
+    return max(chosen, today) if signed_versions(draft.trial).exists() else chosen
+
+
+def _meaning(version: ProtocolVersion, effective_on: date) -> str:
+    return f"Approves protocol version {version.number}, to take effect on {show_date(effective_on)}"

@@ -1,6 +1,7 @@
 """A fraction is a fact, so it is taken whether or not its plan is cleared."""
 
 from collections import Counter
+from collections.abc import Collection
 from datetime import date
 
 from apps.accounts.models import User
@@ -18,32 +19,32 @@ _MOST_IN_A_DAY = 3
 
 
 def record_fractions(
-    *,
-    plan: Plan,
-    first_day: date,
-    last_day: date | None = None,
-    dose: str,
-    time: str = "",
-    extra: bool = False,
-    by: User,
+    *, plan: Plan, days: Collection[date], dose: str, time: str = "", extra: bool = False, by: User
 ) -> list[Fraction]:
-    """One on `first_day`; or, up to `last_day`, one on each treatment day that is not in a break.
-
-    `extra` confirms that these days are meant to have more than one, so that nothing is entered twice by mistake.
-    """
+    """One on each day. `extra` confirms that a day is meant to have another, so that none is entered twice."""
     with changing(plan.patient, by) as patient:
-        plan = audited.reread(plan)
-        check_span(patient, first_day, last_day)
-        dose, time, breaks = fraction_dose(dose), time_of_day(time), list(patient.treatmentbreaks.all())
-        days = [first_day]
-        if last_day and last_day > first_day:
-            _, rules = Versions(patient.trial).require(first_day, "first_day")
-            days = [day for day in days_between(first_day, last_day) if rules.treats_on(day)]
-            if not (days := [day for day in days if not _break_on(day, breaks)]):
-                raise Refused(f"{show_span(first_day, last_day)} has no treatment day outside a break.", "last_day")
+        plan, days = audited.reread(plan), sorted(set(days))
+        check_span(patient, days[0], days[-1])
+        dose, time = fraction_dose(dose), time_of_day(time)
         _check_days(patient, plan, days, time, extra, "first_day")
         given = {"patient": patient, "plan": plan, "plan_name": plan.name, "time": time, "dose": dose}
         return [audited.create(Fraction(on=day, **given), by=by) for day in days]
+
+
+def record_run(
+    *, plan: Plan, first_day: date, last_day: date | None, dose: str, time: str = "", extra: bool = False, by: User
+) -> list[Fraction]:
+    """One on `first_day`; or, up to `last_day`, one on each treatment day that is not in a break."""
+    with changing(plan.patient, by) as patient:
+        check_span(patient, first_day, last_day)
+        days = [first_day]
+        if last_day and last_day > first_day:
+            _, rules = Versions(patient.trial).require(first_day, "first_day")
+            breaks = list(patient.treatmentbreaks.all())
+            days = [day for day in days_between(first_day, last_day) if rules.treats_on(day)]
+            if not (days := [day for day in days if not _break_on(day, breaks)]):
+                raise Refused(f"{show_span(first_day, last_day)} has no treatment day outside a break.", "last_day")
+        return record_fractions(plan=plan, days=days, dose=dose, time=time, extra=extra, by=by)
 
 
 def correct_fraction(

@@ -42,7 +42,7 @@ def new_fractions(request: HttpRequest, access: Access, patient: Patient) -> Htt
         access,
         patient,
         forms.FractionsForm(posted(request), course.deliveries, initial=initial),
-        lambda given: fractions.record_fractions(by=access.user, **pick(given, "first_day", "last_day", *_FRACTION)),
+        lambda given: fractions.record_run(by=access.user, **pick(given, "first_day", "last_day", *_FRACTION)),
         title="Record fractions",
         done="The fractions are saved.",
         template="radiotherapy/fractions_form.html",

@@ -28,7 +28,7 @@ def accept(world, plan, user=None):
 
 def give(world, plan, first, last=None, **more):
     given = {"first_day": day(first), "last_day": day(last), "dose": plan.dose, "by": world.nurse}
-    return fractions.record_fractions(plan=plan, **given | more)
+    return fractions.record_run(plan=plan, **given | more)
 
 
 def pause(world, patient, first, last, cause="toxicity"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from decimal import Decimal
 
 from apps.followup.cases import Case
 from apps.patients.work import Item, Lapse, Rank
@@ -106,6 +107,9 @@ def _plan_lapses(each: Delivery) -> Iterator[_Found]:
     if each.acceptance:
         signed = f"{each.acceptance.signature.name} accepted the plan “{plan.name}”."
         yield f"accepted-{plan.pk}", plan.on, f"{signed} {each.faults_in_words} Reason: {each.acceptance.reason}", False
+    if high := [given for given in each.fractions if Decimal(given.dose) > Decimal(plan.dose)]:
+        which = f"{count(len(high), 'fraction')} had more, the first {high[0].dose} Gy on {show_date(high[0].on)}"
+        yield f"high-{plan.pk}", high[0].on, f"The plan “{plan.name}” gives {plan.dose} Gy a fraction. {which}.", True
     if each.given.exceeds(each.planned):
         so_far = (Total.of(each.fractions[:number]) for number in range(1, len(each.fractions) + 1))
         on = next(given.on for given, total in zip(each.fractions, so_far, strict=True) if total.exceeds(each.planned))

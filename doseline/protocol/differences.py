@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import unified_diff
+from textwrap import shorten
 
 from pydantic import BaseModel
 
@@ -147,7 +148,7 @@ def _identity(item: BaseModel) -> object:
 
 def _title(item: BaseModel, position: int) -> str:
     names = (getattr(item, key, None) for key in ("title", "label", "name", "id"))
-    return str(next(filter(None, names), f"Number {position + 1}"))
+    return str(next(filter(None, names), "")) or f"Number {position + 1} ({shorten(_shown(item), 50, placeholder='…')})"
 
 
 def _label(key: str) -> str:

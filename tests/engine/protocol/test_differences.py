@@ -29,7 +29,7 @@ def found(old, new):
             "[Pain, Oral pain,",
             "[Pain, Neck pain,",
             (
-                "Dose-limiting toxicity (DLT) › Events › Number 5 › Terms",
+                "Dose-limiting toxicity (DLT) › Events › Number 5 (Terms: Pain, Neck pain, Pharyngolaryngeal pain;…) › Terms",
                 "Pain, Oral pain, Pharyngolaryngeal pain",
                 "Pain, Neck pain, Pharyngolaryngeal pain\n(adds Neck pain; drops Oral pain)",
             ),
@@ -37,7 +37,11 @@ def found(old, new):
         (
             "    - {terms: [Dermatitis radiation], grade: 3}\n",
             "",
-            ("Dose-limiting toxicity (DLT) › Events › Number 2", "Terms: Dermatitis radiation\nGrade: 3", None),
+            (
+                "Dose-limiting toxicity (DLT) › Events › Number 2 (Terms: Dermatitis radiation; Grade: 3)",
+                "Terms: Dermatitis radiation\nGrade: 3",
+                None,
+            ),
         ),
         (
             "min: 100, max: 180",

@@ -2,11 +2,13 @@ import pytest
 
 from apps.amendments.effect import effect_of
 from apps.audit.models import Entry
+from apps.crf.services import record_entry
 from apps.decisions.models import Decision
 from apps.decisions.verification import verify_everything
 from apps.trials.models import ProtocolVersion
 from apps.trials.selectors import version_in_force
 from apps.trials.services.protocols import sign_version, write_version
+from doseline.clinical.answers import answers_from
 from tests.portal.casebook.support import errors_of, saved
 from tests.portal.pages import submit, text_of, url
 from tests.world import PASSWORD, day, example
@@ -37,7 +39,7 @@ def test_both_signers_see_the_differences_and_the_effect_and_it_comes_true(world
         page = client.get(url(world, route, version=version))
         for words in (
             "1 difference from version 1, which is in force",
-            "Events › Number 3 › Grade 3 2",
+            "Events › Number 3 (Terms: Dysphagia, Aspiration, Dry mouth, Hearing…) › Grade 3 2",
             "It would change the recommendation",
             "Now, under version 1 Escalate to Level 3",
             "Under version 2 De-escalate to Level 1",  # the printed table eliminates at 3/3
@@ -120,3 +122,30 @@ def test_an_amendment_that_is_co_signed_late_does_not_reach_back(world, client_o
     assert [version_in_force(world.trial, day(on)).number for on in ("2025-01-09", "2025-01-10")] == [1, 2]
     signed = ProtocolVersion.objects.last()
     assert signed.cosignature.digest == signed.digest
+
+
+def test_entered_answers_survive_a_changed_form_and_a_removed_one(world, client_of):
+    (patient,) = world.cohort(size=1)
+    given = {"patient": patient, "on": world.today, "by": world.nurse}
+    answers = answers_from({"weight": 71.5, "tube": False, "tracheostomy": True})
+    weighed = record_entry(form="nutrition", answers=answers, **given)
+    stained = record_entry(form="markers", answers=answers_from({"p16": "Equivocal"}), **given)
+    changes = {
+        "label: Weight, kind: number, unit: kg, min: 25, max: 300}": "label: Weight, kind: number, unit: lb, min: 80}",
+        "      - {id: tracheostomy, label: Tracheostomy in place, kind: yes-no}\n": "",
+        "  - id: markers\n    title: Marker results": "  - id: viruses\n    title: Viruses",
+    }
+    version, client = draft(world, changes), client_of(world.nurse)
+    shown = text_of(client.get(url(world, "version-changes", version=version)))
+    for words in ("Fields › Weight › Unit kg lb", "Tracheostomy in place Removed", "Marker results Removed"):
+        assert words in shown
+    world.sign_version(version)
+
+    shown = text_of(client.get(url(world, "entry", patient=patient, entry=weighed)))
+    assert "Weight 71.5 kg" in shown
+    assert "Tracheostomy in place Yes" in shown
+    assert "p16 Equivocal" in text_of(client.get(url(world, "entry", patient=patient, entry=stained)))
+    assert "Marker results" in text_of(client.get(url(world, "patient-forms", patient=patient)))
+    page = url(world, "correct-entry", patient=patient, entry=weighed)
+    assert "72 kg" in text_of(saved(client, page, {"answer-weight": "72"}, reason="Misread."))
+    assert verify_everything().faults == []

@@ -90,3 +90,19 @@ def test_the_files_download_as_they_were_given(world, client_of):
     folder = url(world, "protocol-file", version=version)
     assert client.get(folder + TABLE).text == example().attachments[TABLE]
     assert client.get(folder + "other.csv").status_code == 404
+
+
+def test_the_protocol_page_puts_every_section_in_words(world, client_of):
+    shown = text_of(client_of(world.dsmb).get(url(world, "protocol")))
+    for words in (
+        "Consent to research specimens, version 1.0 (optional)",
+        "Events are graded by CTCAE v5.0",
+        "Aged 18 or over age >= 18",
+        "Serum creatinine A number from 0.1 up to 20, in mg/dL Always; at most 4 weeks old",
+        "Needs: Consent to research specimens.",
+        "Within 4 weeks before the start of treatment",
+        "3 months after the end of treatment, then every 3 months up to 2 years (± 1 month)",
+        "Written report to Sponsor, within 10 working days of the report before it",
+        "Spinal cord Dmax, the maximum dose below 54.25 Gy",
+    ):
+        assert words in shown

@@ -14,7 +14,6 @@ from apps.trials.selectors import draft_version, version_in_force
 from apps.trials.services import protocols
 from doseline.designs import ladder_of
 from doseline.designs.table import table_rows
-from doseline.protocol.checks import check_protocol
 
 
 def version_of(access: Access, version: int) -> ProtocolVersion:
@@ -38,7 +37,6 @@ def protocol(request: HttpRequest, access: Access, version: int | None = None) -
         "design_panel": f"designs/{shown.protocol.design.kind}/settings.html",
         "design_table": f"designs/{shown.protocol.design.kind}/table.html",
         "table": [(row, False) for row in table_rows(ladder_of(shown.protocol))],
-        "findings": check_protocol(shown.protocol),
     }
     return render(request, "trials/protocol.html", context)
 

@@ -29,7 +29,8 @@ def found(old, new):
             "[Pain, Oral pain,",
             "[Pain, Neck pain,",
             (
-                "Dose-limiting toxicity (DLT) › Events › Number 5 (Terms: Pain, Neck pain, Pharyngolaryngeal pain;…) › Terms",
+                "Dose-limiting toxicity (DLT) › Events › "
+                "Number 5 (Terms: Pain, Neck pain, Pharyngolaryngeal pain;…) › Terms",
                 "Pain, Oral pain, Pharyngolaryngeal pain",
                 "Pain, Neck pain, Pharyngolaryngeal pain\n(adds Neck pain; drops Oral pain)",
             ),

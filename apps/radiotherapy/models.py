@@ -83,7 +83,7 @@ class Fraction(PatientRecord):
         ordering = ["on", "time", "id"]
 
     def describe(self) -> str:
-        return f"Fraction of {show_date(self.on)}"
+        return f"Fraction of {show_date(self.on)}" + (f" at {self.time}" if self.time else "")
 
 
 class TreatmentBreak(PatientRecord):

@@ -15,6 +15,13 @@ _FORMS = {
     "patients.departure": ("correct-departure", "departure"),
     "toxicity.adverseevent": ("correct-event", "event"),
     "toxicity.gradeperiod": ("correct-period", "period"),
+    "crf.formentry": ("correct-entry", "entry"),
+    "radiotherapy.plan": ("correct-plan", "plan"),
+    "radiotherapy.fraction": ("correct-fraction", "fraction"),
+    "radiotherapy.treatmentbreak": ("correct-break", "pause"),
+    "expedited.sentreport": ("correct-submission", "submission"),
+    "schedule.mark": ("correct-mark", "mark"),
+    "screening.consent": ("correct-consent", "consent"),
 }
 # For any other record, the patient's tab that shows its app's.
 _TABS = {

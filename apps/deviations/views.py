@@ -4,6 +4,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from apps.audit.history import changes, entries_about
+from apps.audit.models import Entry
 from apps.common import clock
 from apps.common.forms import ReasonForm, VoidForm
 from apps.common.pages import Answers, form_page, pick, posted
@@ -15,6 +16,7 @@ from apps.deviations.models import Deviation, Review
 from apps.patients.access import candidate_view
 from apps.patients.models import Patient
 from apps.trials.access import Access, trial_view
+from apps.trials.models import Site
 from apps.trials.roles import Can
 
 
@@ -137,7 +139,21 @@ def history(request: HttpRequest, access: Access, ref: str) -> HttpResponse:
     row = _row(access, ref)
     records = [*Review.with_voided.filter(trial=access.trial, key=row.key), *filter(None, [row.entered])]
     entries = entries_about(*records).order_by("-position")
-    return render(request, "deviations/history.html", {"row": row, "changes": changes(entries)})
+    told = [(change, _moved(change.entry)) for change in changes(entries)]
+    return render(request, "deviations/history.html", {"row": row, "changes": told})
+
+
+def _moved(entry: Entry) -> str:
+    """A correction of whom a deviation concerns, which `changes` leaves out as it does every relation."""
+    if entry.action != Entry.Action.CHANGE or not {"patient", "site"} & set(entry.new):
+        return ""
+
+    def concerns(values: Answers) -> str:
+        if values.get("patient"):
+            return f"patient {Patient.with_voided.get(pk=values['patient']).number}"
+        return str(Site.with_voided.get(pk=values["site"])) if values.get("site") else "the whole trial"
+
+    return f"Concerns: from {concerns(entry.old)} to {concerns(entry.new)}"
 
 
 @trial_view(Can.ATTEST)

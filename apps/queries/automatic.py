@@ -2,7 +2,6 @@
 
 import logging
 
-from django.db import transaction
 from django.db.models import Exists, OuterRef, Q
 
 from apps.audit import audited
@@ -26,7 +25,7 @@ _log = logging.getLogger(__name__)
 def on_trial_changed(trial_id: int, since: int = 0, **_: object) -> None:
     try:
         if patients := _patients_to_check(trial_id, since):
-            with transaction.atomic(), audited.locked(trial_id):
+            with audited.locked(trial_id):
                 _settle(trial_id, patients)
     except Exception:  # a fault here must not cost a nurse the entry; the next evaluation tries again
         _log.exception("The partial dates of trial %s could not be checked.", trial_id)

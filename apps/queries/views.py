@@ -1,18 +1,18 @@
-from collections import Counter
-from itertools import groupby
+from collections import Counter, defaultdict
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from apps.audit.models import Record
 from apps.common.forms import VoidForm, set_choices
 from apps.common.pages import Answers, form_page, pick, posted
 from apps.common.refusals import Refused
 from apps.patients.access import candidate_view, screened_of
 from apps.patients.models import Patient
 from apps.queries import services
-from apps.queries.corrections import where_to_correct
 from apps.queries.forms import RaiseForm, ReplyForm
 from apps.queries.models import Query
+from apps.queries.places import section_of, where_to_correct
 from apps.queries.selectors import deciding_a_dlt, queries_of
 from apps.queries.targets import find_record, record_of, records_of, value_of, values_in
 from apps.trials.access import Access, trial_view
@@ -51,11 +51,10 @@ def patient_queries(request: HttpRequest, access: Access, patient: Patient) -> H
 
 @candidate_view(Can.QUERY)
 def choose_record(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
-    kinds = [
-        (meta.verbose_name_plural, meta.label_lower, list(records))
-        for meta, records in groupby(records_of(patient), key=lambda record: record._meta)
-    ]
-    return render(request, "queries/choose.html", {"patient": patient, "kinds": kinds})
+    sections: dict[str, list[tuple[str, Record]]] = defaultdict(list)
+    for record in records_of(patient):
+        sections[section_of(record).title].append((record._meta.label_lower, record))
+    return render(request, "queries/choose.html", {"patient": patient, "sections": sections.items()})
 
 
 @candidate_view(Can.QUERY)
@@ -123,7 +122,7 @@ def query(request: HttpRequest, access: Access, patient: int, number: int) -> Ht
         value=value_of(record, found.field),
         is_urgent=bool(deciding_a_dlt(access.trial, [found])),
         may_answer=may_answer,
-        correct=where_to_correct(access, found.patient, record) if may_answer else "",
+        correct=where_to_correct(access, found.patient, record, found.field) if may_answer else "",
     )
 
 

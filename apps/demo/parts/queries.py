@@ -15,6 +15,7 @@ from apps.patients.models import Patient
 from apps.queries import services
 from apps.queries.models import Query
 from apps.toxicity.services.entry import NewEvent
+from doseline.dates import show_date
 
 _P005, _P006 = COHORTS[1][1:]
 _P007, _P009 = COHORTS[2][0], COHORTS[2][2]
@@ -62,7 +63,7 @@ def _query_the_end_of_treatment(stage: Stage) -> None:
 def _report_with_a_partial_date(stage: Stage) -> None:
     """Mild and over, in a month of the DLT window, so Doseline raises a query and no count changes."""
     began = stage.day(_P007, 130)
-    new = NewEvent("Nausea", 1, f"{began:%Y-%m}", str(_month_end(began)), "unlikely")
+    new = NewEvent("Nausea", 1, show_date(began)[3:], str(_month_end(began)), "unlikely")
     report_event(patient=stage.patient(_P007), new=new, by=stage.nurse)
 
 

@@ -44,11 +44,15 @@ def test_a_deviation_is_logged_corrected_and_voided(world, patient, client_of):
 
     entered = Deviation.objects.get()
     shown = saved(
-        nurse, url(world, "correct-deviation", deviation=entered), severity="major", reason="Worse than thought"
+        nurse,
+        url(world, "correct-deviation", deviation=entered),
+        concerns=f"site-{world.north.pk}",
+        severity="major",
+        reason="Worse than thought",
     )
     assert heading_of(shown) == "1 deviation: 1 major, 1 to assess"
     history = text_of(nurse.get(url(world, "deviation-history", ref=rows(world)[0].ref)))
-    assert "Major: from no to yes Worse than thought" in history
+    assert "Concerns: from patient 001 to North Major: from no to yes Worse than thought" in history
 
     shown = saved(nurse, url(world, "void-deviation", deviation=entered), reason="Another trial's")
     assert (heading_of(shown), entries_of(patient).count()) == ("No deviations", about_patient)

@@ -1,6 +1,7 @@
 import pytest
 from django.core.exceptions import PermissionDenied
 
+from apps.crf import services as crf
 from apps.decisions.choices import choices_of
 from apps.decisions.services.signing import sign_decision
 from apps.followup.services import treatment, visits
@@ -9,6 +10,7 @@ from apps.queries.models import Query
 from apps.queries.targets import records_of, values_in
 from apps.toxicity.services.entry import NewEvent
 from apps.trials.roles import Can
+from doseline.clinical.answers import answers_from
 from tests.portal.casebook.support import HOSTILE, amend, period_of, refusal, refused, saved
 from tests.portal.pages import heading_of, text_of, url
 
@@ -174,3 +176,16 @@ def test_queries_make_neither_a_visit_form_nor_a_dose_signature_out_of_date(worl
         patient=patient, on=world.today, ongoing={}, new={}, no_new_toxicity=True, seen=entered, by=world.nurse
     )
     assert patient.assessments.last() == visit
+
+
+def test_one_answer_inside_a_form_is_queried(world, patient, client_of):
+    answers = answers_from({"p16": "Positive", "hpv": "Positive"})
+    entry = crf.record_entry(patient=patient, form="markers", on=world.today, answers=answers, by=world.nurse)
+    query = ask(world, patient, entry, "answers.hpv")
+    crf.correct_entry(
+        entry=entry, on=entry.on, answers=answers_from({"p16": "Negative", "hpv": "Negative"}), **amend(world)
+    )
+    page = client_of(world.nurse).get(page_of(world, query))
+    assert heading_of(page) == "Query 1: HPV DNA"
+    assert "Value when raised Positive Value now Negative Changed" in text_of(page)
+    assert url(world, "correct-entry", patient=patient, entry=entry) in page.content.decode()

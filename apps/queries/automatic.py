@@ -2,10 +2,9 @@
 
 import logging
 
-from django.db.models import Exists, OuterRef, Q
+from django.db import connection
 
 from apps.audit import audited
-from apps.audit.models import Entry
 from apps.decisions.models import Evaluation
 from apps.followup.cases import Case, cases_of
 from apps.patients.models import Patient
@@ -13,13 +12,27 @@ from apps.queries import thread
 from apps.queries.doubts import Cause, Doubt, doubts_of
 from apps.queries.models import Message, Query
 from apps.queries.targets import record_of, value_of, values_in
-from apps.toxicity.models import GradePeriod
 from apps.toxicity.vague_dates import UNKNOWN
-from apps.trials.models import ProtocolVersion, Trial
+from apps.trials.models import Trial
 from apps.trials.selectors import require_version
 from doseline.dates import show_date
 
 _log = logging.getLogger(__name__)
+
+# The patients with a vague date, or an unclosed query on one, whose record or protocol has changed since a revision.
+# It runs after every write, and the ORM would take far longer to build it than the database takes to answer.
+_TO_CHECK = """
+    SELECT p.id FROM patients_patient p
+    WHERE p.trial_id = %(trial)s
+    AND (
+        EXISTS (SELECT 1 FROM toxicity_gradeperiod g
+                WHERE g.patient_id = p.id AND NOT g.voided AND (g.start_typed <> '' OR g.end_typed <> ''))
+        OR EXISTS (SELECT 1 FROM queries_query q WHERE q.patient_id = p.id AND q.is_automatic AND q.state <> 'closed')
+    )
+    AND EXISTS (SELECT 1 FROM audit_entry e
+                WHERE e.trail_id = p.trial_id AND e.position > %(since)s
+                AND (e.subject = p.id OR e.record_type = 'trials.protocolversion'))
+"""
 
 
 def on_trial_changed(trial_id: int, since: int = 0, **_: object) -> None:
@@ -37,16 +50,9 @@ def on_evaluated(instance: Evaluation, **_: object) -> None:
 
 
 def _patients_to_check(trial_id: int, since: int) -> list[int]:
-    """One query: those with a vague date or an unclosed query on one, whose record or protocol has changed."""
-    vague = GradePeriod.objects.filter(patient=OuterRef("pk")).exclude(start_typed="", end_typed="")
-    asked = Query.objects.filter(patient=OuterRef("pk"), is_automatic=True).exclude(state=Query.State.CLOSED)
-    changed = Entry.objects.filter(
-        Q(subject=OuterRef("pk")) | Q(record_type=ProtocolVersion._meta.label_lower),
-        trail_id=trial_id,
-        position__gt=since,
-    )
-    patients = Patient.with_voided.filter(Exists(vague) | Exists(asked), Exists(changed), trial_id=trial_id)
-    return list(patients.values_list("pk", flat=True))
+    with connection.cursor() as cursor:
+        cursor.execute(_TO_CHECK, {"trial": trial_id, "since": since})
+        return [patient for (patient,) in cursor.fetchall()]
 
 
 def _settle(trial_id: int, patients: list[int]) -> None:

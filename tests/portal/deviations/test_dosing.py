@@ -2,15 +2,13 @@
 
 from datetime import UTC, date, datetime
 
-import pytest
-
 from apps.deviations.log import awaiting_without_patient
 from apps.followup.services.leaving import record_withdrawal
 from apps.followup.services.treatment import record_treatment
 from apps.toxicity.services.entry import NewEvent
 from apps.trials.services import protocols
 from tests.portal.deviations.support import assess, rows
-from tests.world import day, example
+from tests.world import example
 
 
 def found(world, kind):
@@ -53,8 +51,7 @@ def test_an_enrolment_before_its_signature_is_major_and_one_merely_recorded_late
     assert [(on, is_major) for on, is_major, _ in found(world, "recorded-late")] == [("2025-01-10", False)]
 
 
-@pytest.mark.parametrize(("started", "expected"), [("2025-01-20", []), ("2025-01-21", [("2025-01-21", True)])])
-def test_treatment_begun_after_the_reported_dlts_had_eliminated_the_dose(world, started, expected):
+def test_treatment_begun_after_the_reported_dlts_had_eliminated_the_dose(world):
     """The table eliminates at three DLTs in three. They began on 10 Jan, and were reported on 20 Jan."""
     window = "window: {after: treatment_end, opens: 3 months, closes: 6 months}"
     files = example(**{window: "window: {after: enrolled, closes: 28 days}"})
@@ -64,9 +61,10 @@ def test_treatment_begun_after_the_reported_dlts_had_eliminated_the_dose(world, 
     for patient in patients:
         world.report(patient, "Dysphagia", 3, "10 Jan 2025")
     world.go("2025-01-25")
-    record_treatment(patient=patients[0], started_on=day(started), by=world.nurse)
+    record_treatment(patient=patients[0], started_on=date(2025, 1, 20), by=world.nurse)
+    record_treatment(patient=patients[1], started_on=date(2025, 1, 21), by=world.nurse)
     assert 2 in world.advice.eliminated
-    assert [(on, is_major) for on, is_major, _ in found(world, "eliminated")] == expected
+    assert [(on, is_major) for on, is_major, _ in found(world, "eliminated")] == [("2025-01-21", True)]
 
 
 def test_treatment_begun_after_the_board_stopped_the_trial(world):

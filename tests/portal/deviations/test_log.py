@@ -13,7 +13,10 @@ from apps.patients.work import Lapse
 from tests.portal.casebook.support import HOSTILE, amend, refusal, refused, saved
 from tests.portal.deviations.support import account, assess, log, rows
 from tests.portal.pages import heading_of, text_of, url
+from tests.portal.queries.fixtures import enrolled, patient
 from tests.world import PASSWORD
+
+__all__ = ["enrolled", "patient"]
 
 
 @pytest.fixture(autouse=True)
@@ -167,9 +170,8 @@ def test_the_log_is_filtered_and_totalled(world, patient, client_of, seen):
     assert (heading_of(shown), "Severity: Major; Site: South" in text_of(shown)) == ("No deviation matches", True)
 
 
-def test_the_board_sees_trial_numbers_and_no_way_into_a_record(world, client_of):
-    world.sign()
+def test_the_board_sees_trial_numbers_and_no_way_into_a_record(world, patient, client_of):
     log(world, world.enrol(initials="QZX"))
     page = client_of(world.dsmb).get(url(world, "deviations"))
-    assert "001 North A fraction was given twice." in text_of(page)
+    assert "002 North A fraction was given twice." in text_of(page)
     assert not any(word in page.content.decode() for word in ("QZX", "/patients/", "/assess/", "/correct/"))

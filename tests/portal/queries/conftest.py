@@ -1,22 +1,4 @@
-import pytest
-
-from apps.patients.models import Patient
 from tests.portal.casebook.fixtures import module_world, world
+from tests.portal.queries.fixtures import enrolled, patient
 
-__all__ = ["module_world", "world"]
-
-
-@pytest.fixture(scope="module")
-def enrolled(module_world):
-    with module_world:
-        module_world.go("2025-01-01")
-        (patient,) = module_world.cohort(size=1)
-        module_world.treat(patient, "2025-02-23")
-    return patient.pk
-
-
-@pytest.fixture
-def patient(enrolled, world):
-    """Enrolled on 01 Jan 2025 and treated until 23 Feb, which is today. The DLT window is 23 May to 23 Aug."""
-    world.go("2025-02-23")
-    return Patient.objects.get(pk=enrolled)
+__all__ = ["enrolled", "module_world", "patient", "world"]

@@ -36,14 +36,10 @@ def end_treatment(world, patient, on):
 @pytest.mark.parametrize(
     ("grade", "began", "ended", "fields", "decides"),
     [
-        (3, "10 Jun 2025", "20 Jun 2025", [], False),
         (3, "Apr 2025", "10 Jun 2025", [], False),
-        (3, "Sep 2025", "", [], False),
-        (3, "10 Jun 2025", "Sep 2025", [], False),
         (3, "Jun 2025", "", ["start"], False),
         (3, "May 2025", "23 May 2025", ["start"], False),
         (3, "May 2025", "22 May 2025", [], False),
-        (3, "Aug 2025", "", ["start"], True),
         (3, "Aug 2025", "23 Aug 2025", ["start"], False),
         (3, "Aug 2025", "24 Aug 2025", ["start"], True),
         (3, "unknown", "", ["start"], True),

@@ -9,11 +9,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.resources import files
+from unicodedata import normalize
 
 GRADES = (1, 2, 3, 4, 5)
 FATAL = 5
 CTCAE_5, CTCAE_6 = "CTCAE v5.0", "CTCAE v6.0"
 
+_TYPOGRAPHIC = str.maketrans("‐–—−’", "----'")
 _OTHER = re.compile(r"(.*?\bother, specify)\b[\s:,-]*(.*)", re.IGNORECASE)
 
 
@@ -74,8 +76,9 @@ def merged_in_v6() -> dict[str, str]:
 
 
 def plain(text: str) -> str:
-    """Without case, spacing, or the letters that British spelling adds (oedema, haemorrhage, tumour)."""
-    return re.sub(r"[ao](?=e)|(?<=o)u(?=r)", "", " ".join(text.casefold().split()))
+    """Without case, spacing, typographic marks, or the letters that British spelling adds (oedema, tumour)."""
+    typed = " ".join(normalize("NFKC", text).translate(_TYPOGRAPHIC).casefold().split())
+    return re.sub(r"[ao](?=e)|(?<=o)u(?=r)", "", typed)
 
 
 @cache

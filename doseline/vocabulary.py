@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import lru_cache
 
 from doseline.terms import (
     CTCAE_5,
@@ -107,10 +108,16 @@ def _joined(by_scale: dict[str, Term]) -> Term:
     return replace(first, grades=tuple(grades), descriptions=tuple(descriptions))
 
 
-def _words(text: str) -> set[str]:
-    return set(re.findall(r"\w+", plain(text)))
+def overlap(name: str, other: str) -> bool:
+    """Whether all the words of one name are in the other."""
+    return _words(name) <= _words(other) or _words(other) <= _words(name)
 
 
-def _all_among(words: set[str], others: set[str]) -> bool:
+@lru_cache(maxsize=10_000)
+def _words(text: str) -> frozenset[str]:
+    return frozenset(re.findall(r"\w+", plain(text)))
+
+
+def _all_among(words: frozenset[str], others: frozenset[str]) -> bool:
     """Whether each word is one of the others, or a slip of the pen away from one."""
     return bool(words) and all(word in others or get_close_matches(word, others, n=1, cutoff=0.85) for word in words)

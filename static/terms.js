@@ -8,7 +8,8 @@
   const OTHER = /other, specify$/i;
 
   // As `doseline.terms.plain`.
-  const plain = (text) => text.toLowerCase().trim().replace(/\s+/g, " ").replace(/[ao](?=e)/g, "").replace(/our/g, "or");
+  const plain = (text) => text.normalize("NFKC").replace(/[‐–—−]/g, "-").replaceAll("’", "'")
+    .toLowerCase().trim().replace(/\s+/g, " ").replace(/[ao](?=e)/g, "").replace(/our/g, "or");
   const words = (text) => plain(text).match(/[\p{L}\p{N}]+/gu) ?? [];
   const element = (tag, className, textContent = "") => Object.assign(document.createElement(tag), { className, textContent });
 

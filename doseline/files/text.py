@@ -17,6 +17,7 @@ _MARKS = {  # UTF-32 comes first, because its little-endian mark begins with UTF
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _OFFICE_FILES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TELLS_OF_UTF_8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80\x89][\x80-\xbf]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
 
 
@@ -42,12 +43,23 @@ def decode(data: bytes, name: str) -> str:
     if data.startswith(_OFFICE_FILES):
         why = "This is a workbook (such as .xlsx) or an archive, which Doseline does not read. Save a table as CSV."
         raise InputError(Problem(why, name))
+    _check_one_encoding(data, name)
     text = _characters(data)
     if text is not None:
         text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS marks the end of a file
     if text is None or _CONTROL.search(text):
         raise InputError(Problem("This is not a text file, or it is damaged. Save it as UTF-8 text.", name))
     return unicodedata.normalize("NFC", re.sub(r"\r{0,2}\n|\r", "\n", text))
+
+
+def _check_one_encoding(data: bytes, name: str) -> None:
+    """One stray byte in UTF-8 would otherwise have all of it read as Windows-1252, which garbles every accent and ≥."""
+    if "cp1252" in _encodings(data) and _TELLS_OF_UTF_8.search(data):
+        try:
+            data.decode()
+        except UnicodeDecodeError as error:
+            why = "The file is UTF-8, but this line has a character in another encoding. Type that character again."
+            raise InputError(Problem(why, name, data.count(b"\n", 0, error.start) + 1)) from None
 
 
 def _characters(data: bytes) -> str | None:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from doseline.designs.base import Design, Finding, Level
 from doseline.protocol.base import EventFilter
 from doseline.protocol.schema import Protocol, ToxicityEndpoint
-from doseline.terms import CTCAE_6, Scale, Term, is_among, merged_in_v6, term_key
-from doseline.vocabulary import Vocabulary
+from doseline.terms import CTCAE_6, Scale, Term, is_among, merged_in_v6, scale_key, starter_terms, term_key
+from doseline.vocabulary import Vocabulary, overlap
 from doseline.wording import listed
 
 
@@ -14,7 +14,8 @@ def check_protocol(protocol: Protocol, scales: Iterable[Scale] = ()) -> list[Fin
     """The findings, the most serious first. The starter list stands in for a pinned scale that is not given."""
     known = Vocabulary((), protocol.grading, scales)
     of_design = protocol.design.check() if isinstance(protocol.design, Design) else []
-    findings = dict.fromkeys([*of_design, *_dlt_definition(protocol), *_terms(protocol, known)])
+    of_terms = [*_terms(protocol, known), *_look_alikes(protocol, known)]
+    findings = dict.fromkeys([*of_design, *_dlt_definition(protocol), *of_terms])
     return sorted(findings, key=lambda finding: list(Level).index(finding.level))
 
 
@@ -48,6 +49,21 @@ def _terms(protocol: Protocol, known: Vocabulary) -> Iterator[Finding]:
     if known.missing and protocol.rule_terms:
         lacking = f"{listed(known.missing)} {'is' if len(known.missing) == 1 else 'are'} not loaded"
         yield Finding(Level.NOTE, f"{lacking}, so terms and grades were checked against the starter list.")
+
+
+def _look_alikes(protocol: Protocol, known: Vocabulary) -> Iterator[Finding]:
+    """A further scale may have its own name for what a rule lists, and staff can choose either."""
+    keys = set(map(term_key, protocol.rule_terms))
+    spellings = (name for term in starter_terms() for name in (term.name, *term.synonyms))
+    names = {*protocol.rule_terms, *(name for name in spellings if term_key(name) in keys)}
+    settled = set(map(term_key, (*protocol.rule_terms, *protocol.other_terms)))
+    for scale in known.scales:
+        if len(protocol.grading) > 1 and not scale_key(scale.name).startswith("ctcae"):
+            others = (term.name for term in scale.terms if term_key(term.name) not in settled)
+            if alike := [repr(other) for other in others if any(overlap(other, name) for name in names)]:
+                why = "Add each to the rule that it belongs to or, if it is another event, to 'other_terms'"
+                has = f"{scale.name} has terms like those in the rules, which no rule names: {listed(alike)}"
+                yield Finding(Level.WARNING, f"{has}. {why}.")
 
 
 def _grade(where: str, rule: EventFilter, term: Term) -> Iterator[Finding]:

@@ -18,6 +18,7 @@ def names(terms):
 
 def test_case_spacing_spelling_and_synonyms_do_not_make_another_term():
     assert term_key("XEROSTOMIA") == term_key(" dry   Mouth") != term_key("Dry eye")
+    assert term_key("Rash maculo–papular") == term_key("Rash maculo-papular")
     assert term_key("Tumour haemorrhage") == term_key("Tumor hemorrhage")
     assert term_key("Oesophageal stricture") == term_key("Esophageal stenosis")
 

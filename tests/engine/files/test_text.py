@@ -25,3 +25,8 @@ def test_a_missing_file_a_folder_and_a_huge_file_are_refused(tmp_path):
     assert "no such file" in problems_of(read_text, tmp_path / "none.csv")[0].message
     assert "cannot be read" in problems_of(read_text, tmp_path)[0].message
     assert "larger than" in problems_of(decode, b"a" * (LARGEST_FILE + 1), "f.csv")[0].message
+
+
+def test_utf_8_with_a_stray_byte_is_refused_at_its_line_and_not_garbled():
+    [problem] = problems_of(decode, "≥5 cm\n".encode() + "Léger\n".encode("cp1252"), "f.csv")
+    assert (problem.line, "in another encoding" in problem.message) == (2, True)

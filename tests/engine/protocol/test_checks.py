@@ -5,6 +5,7 @@ import pytest
 from doseline import load_protocol
 from doseline.examples import EXAMPLES
 from doseline.protocol.checks import check_protocol
+from doseline.terms import Scale, Term
 from tests.engine.support import DATA, HN, HN_TABLE, hn_with, simple
 from tests.scales import nci
 
@@ -121,3 +122,11 @@ def test_a_reporting_rules_terms_are_checked_too():
     rule = "{name: Cancer, terms: [Myelodysplastic sindrome], reports: [{name: Report, to: Sponsor, within: 30 days}]}"
     [(_, message)] = new_findings(hn_with(("safety:", f"expedited: {{rules: [{rule}]}}\nsafety:")))
     assert message.startswith("Reporting rule \"Cancer\" names 'Myelodysplastic sindrome'")
+
+
+def test_a_further_scales_own_name_for_a_rules_term_is_a_warning_until_the_protocol_names_it():
+    late = Scale("Late", tuple(map(Term, ["Bladder", "Late xerostomia", "Mucositis", "Rib pain", "Xerostomia"])))
+    protocol = hn_with(("safety:", "grading: [CTCAE v5.0, Late]\nother_terms: [Rib pain]\nsafety:"))
+    messages = " ".join(finding.message for finding in check_protocol(protocol, [nci("5.0"), late]))
+    assert "which no rule names: 'Late xerostomia' and 'Mucositis'." in messages
+    assert "names 'Dry mouth'. The scales list 'Xerostomia' separately" in messages

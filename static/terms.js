@@ -57,6 +57,7 @@
       if (found.length > MOST_SHOWN) list.append(Object.assign(element("li", "muted", "Type more to see the rest."), { role: "presentation" }));
       list.hidden = !found.length;
       list.scrollTop = 0;
+      if (found.length) list.scrollIntoView({ block: "nearest" });
       input.ariaExpanded = String(!list.hidden);
       status.textContent = found.length ? `${found.length} matching` : "";
       move(-1);
@@ -91,6 +92,7 @@
       const meanings = term && await meaningsOf(term);
       if (!term || term !== described) return;
       about.textContent = OTHER.test(term.name) ? "After the colon, say what the event is." : meanings.about;
+      if (grades.length && term.grades === "5") about.textContent = "This term is only for a death. Use 'Record death' on the patient's page.";
       grades.forEach((grade) => {
         const meaning = term.grades.includes(grade.value) ? meanings.grades[grade.value] : "This term has no such grade.";
         grade.parentElement.querySelector(".meaning")?.remove();

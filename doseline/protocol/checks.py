@@ -46,6 +46,9 @@ def _terms(protocol: Protocol, known: Vocabulary) -> Iterator[Finding]:
                 yield from _other_names(where, rule, term, known)
             elif term_key(name) not in declared:
                 yield _unknown(where, name, known)
+    for where, name in _exempt_terms(protocol):
+        if not known.find(name) and term_key(name) not in declared:
+            yield _unknown(where, name, known)
     if known.missing and protocol.rule_terms:
         lacking = f"{listed(known.missing)} {'is' if len(known.missing) == 1 else 'are'} not loaded"
         yield Finding(Level.NOTE, f"{lacking}, so terms and grades were checked against the starter list.")
@@ -104,3 +107,10 @@ def _rules(protocol: Protocol) -> Iterator[tuple[str, EventFilter]]:
     yield from ((f'Safety rule "{rule.name}"', rule) for rule in protocol.safety)
     yield from ((f'End point "{e.name}"', e) for e in protocol.endpoints if isinstance(e, ToxicityEndpoint))
     yield from ((f'Reporting rule "{rule.name}"', rule) for rule in protocol.expedited.rules)
+
+
+def _exempt_terms(protocol: Protocol) -> Iterator[tuple[str, str]]:
+    """Terms that are named to spare them a report."""
+    section = protocol.expedited
+    yield from ((f'Reporting rule "{rule.name}"', name) for rule in section.rules for name in rule.except_terms)
+    yield from (("The list of expected events", name) for each in section.expected for name in each.terms)

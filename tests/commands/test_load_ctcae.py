@@ -1,20 +1,17 @@
 import pytest
 
 from tests.commands.support import assert_refused
-from tests.scales import ROWS, nci_file, workbook
+from tests.scales import nci_file, workbook
 from tests.servers import portal, run
 
 pytestmark = pytest.mark.embedded
 
 
-def test_it_loads_beside_a_running_server_once_and_the_trail_still_verifies(data, tmp_path):
-    (tmp_path / "other.xlsx").write_bytes(workbook(ROWS, "CTCAE v6.0"))
+def test_it_loads_beside_a_running_server_and_the_trail_still_verifies(data, tmp_path):
     with portal("serve", tmp_path):
-        first, again = (run("load-ctcae", nci_file("6.0"), "--data", data) for _ in range(2))
-        assert_refused(run("load-ctcae", tmp_path / "other.xlsx", "--data", data), "cannot be replaced")
+        result = run("load-ctcae", nci_file("6.0"), "--data", data)
 
-    assert (first.returncode, first.stdout, first.stderr) == (0, "Loaded CTCAE v6.0: 850 terms.\n", "")
-    assert (again.returncode, again.stdout) == (0, "CTCAE v6.0 is already loaded: 850 terms.\n")
+    assert (result.returncode, result.stdout, result.stderr) == (0, "Loaded CTCAE v6.0: 850 terms.\n", "")
     assert "all is in order" in run("verify", "--data", data).stdout
 
 

@@ -120,8 +120,11 @@ def test_a_renamed_term_or_a_merged_one_beside_its_successor_is_not_questioned(n
 
 def test_a_reporting_rules_terms_are_checked_too():
     rule = "{name: Cancer, terms: [Myelodysplastic sindrome], reports: [{name: Report, to: Sponsor, within: 30 days}]}"
-    [(_, message)] = new_findings(hn_with(("safety:", f"expedited: {{rules: [{rule}]}}\nsafety:")))
-    assert message.startswith("Reporting rule \"Cancer\" names 'Myelodysplastic sindrome'")
+    section = f"expedited: {{rules: [{rule}], expected: [{{terms: [Nausia], up_to: 3}}]}}"
+    assert [message.split(",")[0] for _, message in new_findings(hn_with(("safety:", f"{section}\nsafety:")))] == [
+        "Reporting rule \"Cancer\" names 'Myelodysplastic sindrome'",
+        "The list of expected events names 'Nausia'",
+    ]
 
 
 def test_a_further_scales_own_name_for_a_rules_term_is_a_warning_until_the_protocol_names_it():

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
-from urllib.parse import urlencode
 
 from apps.schedule.models import Mark
 from apps.schedule.policies import why_not
@@ -65,16 +64,11 @@ class Rows:
     def of(self, slots: Iterable[Slot]) -> list[Row]:
         return [Row(slot, self._action(slot), list(self._links(slot))) for slot in slots]
 
-    def ticking(self, slots: Iterable[Slot]) -> str:
-        """The address of the form with these ticked, if that saves work."""
-        ticked = [slot for slot in slots if slot.occurrence.entry.is_ticked]
-        return self._marking("calendar-done", *ticked) if self.may_enter and len(ticked) > 1 else ""
-
     def _url(self, route: str, **arguments: object) -> str:
         return self.access.url(route, patient=self.calendar.patient.pk, **arguments)
 
-    def _marking(self, route: str, *slots: Slot) -> str:
-        return f"{self._url(route)}?{urlencode([('item', slot.occurrence.key) for slot in slots])}"
+    def _marking(self, route: str, slot: Slot) -> str:
+        return f"{self._url(route)}?item={slot.occurrence.key}"
 
     def _action(self, slot: Slot) -> Link | None:
         entry = slot.occurrence.entry

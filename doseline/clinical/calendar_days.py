@@ -1,5 +1,6 @@
 """Gathers what is to come into as few trips to the clinic as the windows allow."""
 
+from calendar import SATURDAY
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -25,9 +26,11 @@ class ClinicDay:
 
     @property
     def on(self) -> date:
-        """The day to suggest: the nearest to the first target."""
+        """The day to suggest: the first target, or for a weekend the Monday after or else the Friday before."""
         targets = (slot.occurrence.target for slot in self.slots if slot.occurrence.target)
-        return min(max(min(targets, default=self.first), self.first), self.last)
+        aim = min(max(min(targets, default=self.first), self.first), self.last)
+        nearby = (aim + timedelta(days=shift) for shift in (0, 1, 2, -1, -2))
+        return next((day for day in nearby if day.weekday() < SATURDAY and self.first <= day <= self.last), aim)
 
     def has_room_for(self, slot: Slot) -> bool:
         new = slot.occurrence
@@ -35,6 +38,11 @@ class ClinicDay:
             return False
         shared = min(self.last, new.last_day) - max(self.first, new.opens)
         return shared >= min(_ROOM, self.last - self.first, new.last_day - new.opens)
+
+
+def in_clinic_order(slots: Iterable[Slot]) -> list[Slot]:
+    """The visit, then the forms, then the rest."""
+    return sorted(slots, key=lambda slot: (not slot.occurrence.entry.visit, slot.occurrence.entry.is_ticked))
 
 
 def clinic_days(slots: Iterable[Slot]) -> list[ClinicDay]:
@@ -47,4 +55,4 @@ def clinic_days(slots: Iterable[Slot]) -> list[ClinicDay]:
             days.append(ClinicDay((slot,)))
         else:
             days[position] = ClinicDay((*days[position].slots, slot))
-    return sorted(days, key=lambda day: day.on)
+    return sorted((ClinicDay(tuple(in_clinic_order(day.slots))) for day in days), key=lambda day: day.on)

@@ -30,7 +30,8 @@ def test_a_nurse_works_through_the_calendar(as_role):
     expect(saved).to_have_text("The visit is counted.")
 
     follow(nurse, "Record several with one date")
-    nurse.get_by_label("Video-stroboscopy").uncheck()
+    nurse.get_by_label("Questionnaires").check()
+    nurse.get_by_label("Photography").check()
     press(nurse, "Save")
     expect(saved).to_contain_text("Recorded as done")
     expect(nurse.locator("#due")).to_contain_text("Video-stroboscopy")

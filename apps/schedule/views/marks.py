@@ -5,6 +5,8 @@ from functools import partial
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
+from django.utils.html import format_html
+from django.utils.text import capfirst
 
 from apps.common.pages import Answers, pick, posted
 from apps.common.refusals import Refused
@@ -19,6 +21,7 @@ from apps.schedule.selectors import calendar_of
 from apps.schedule.words import how_far_out, window_of
 from apps.trials.access import Access
 from apps.trials.roles import Can
+from doseline.clinical.calendar import Occurrence
 from doseline.clinical.calendar_states import State
 from doseline.dates import show_date
 
@@ -33,13 +36,18 @@ def _back(access: Access, patient: Patient) -> str:
     return access.url("patient-calendar", patient=patient.pk)
 
 
+def _label(occurrence: Occurrence) -> str:
+    when = f"{capfirst(occurrence.label)}: {window_of(occurrence)}"
+    return format_html('{}<br><span class="hint">{}</span>', occurrence.entry.title, when)
+
+
 def _offered(request: HttpRequest, patient: Patient, kind: Mark.Kind) -> Choices:
     """What the link or the form ticked, and whatever else could well share a date or a reason with it."""
     calendar, asked = calendar_of(patient), {*request.GET.getlist("item"), *request.POST.getlist("items")}
     slots = [slot for slot in calendar.slots if not why_not(slot, kind)]
     chosen = [slot.occurrence for slot in slots if slot.occurrence.key in asked]
     return [
-        (each.key, f"{each.name} ({window_of(each)})")
+        (each.key, _label(each))
         for slot, each in ((slot, slot.occurrence) for slot in slots)
         if kind != Mark.Kind.DONE or each.entry.is_ticked
         if kind == Mark.Kind.NOT_NEEDED

@@ -18,9 +18,9 @@ from apps.trials.access import Access, trial_view
 from apps.trials.roles import Can
 from apps.trials.selectors import version_in_force
 from doseline.clinical.calendar import undated
+from doseline.clinical.calendar_days import in_clinic_order
 from doseline.clinical.calendar_states import State
 
-_DAYS_SHOWN = 2  # the later clinic days are folded away
 _WEEKS = ("4", "8", "13")
 
 
@@ -28,7 +28,7 @@ _WEEKS = ("4", "8", "13")
 def patient_calendar(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
     calendar = calendar_of(patient)
     rows = Rows(access, calendar)
-    due = sorted(calendar.having(State.DUE), key=lambda slot: slot.occurrence.last_day)
+    due = in_clinic_order(calendar.having(State.DUE))
     days = [
         {"on": day.on, "choice": day.first < day.last and days_between(day.first, day.last), "rows": rows.of(day.slots)}
         for day in calendar.days
@@ -41,9 +41,9 @@ def patient_calendar(request: HttpRequest, access: Access, patient: Patient) -> 
         "may_enter": rows.may_enter,
         "overdue": rows.of(calendar.having(State.OVERDUE)),
         "due": rows.of(due),
-        "tick_due": rows.ticking(due),
-        "next_days": days[:_DAYS_SHOWN],
-        "later_days": days[_DAYS_SHOWN:],
+        "tick_due": rows.may_enter and sum(slot.occurrence.entry.is_ticked for slot in due) > 1,
+        "next_day": days[0] if days else None,
+        "later_days": days[1:],
         "undated": undated(calendar.editions[-1], calendar.course),
         "past": rows.of(slot for slot in reversed(calendar.slots) if not slot.is_open),
         "missed": len(calendar.having(State.MISSED)),
@@ -54,7 +54,7 @@ def patient_calendar(request: HttpRequest, access: Access, patient: Patient) -> 
 
 @trial_view(Can.READ_PATIENTS)
 def trial_calendar(request: HttpRequest, access: Access) -> HttpResponse:
-    shown = request.GET["weeks"] if request.GET.get("weeks") in _WEEKS else _WEEKS[0]
+    shown = request.GET["weeks"] if request.GET.get("weeks") in _WEEKS else _WEEKS[1]
     calendars, version = _calendars(access), version_in_force(access.trial)
     weeks = defaultdict(list)
     for calendar, day in sorted(((each, day) for each in calendars for day in each.days), key=lambda pair: pair[1].on):

@@ -155,6 +155,19 @@ def test_things_share_a_clinic_day_where_their_windows_leave_a_choice_of_days():
     assert {slot.occurrence.entry.id for slot in days[1].slots} == expected
 
 
+@pytest.mark.parametrize(
+    ("timing", "suggested"),
+    [
+        ("at: 10 days, window: 2 days", "2025-01-13"),  # from Saturday to Monday
+        ("at: 10 days, window: 1 day", "2025-01-10"),  # Monday is out of window
+        ("at: 10 days", "2025-01-11"),
+    ],
+)
+def test_a_clinic_day_avoids_the_weekend_where_its_window_allows(timing, suggested):
+    (day,) = clinic_days(slots(edition(f"after: enrolled, {timing}"), course("2025-01-01")))
+    assert str(day.on) == suggested
+
+
 def test_two_occurrences_of_one_entry_never_share_a_day():
     overlapping = edition("after: enrolled, at: 4 weeks, window: 2 weeks, every: 1 week, until: 5 weeks")
     assert [str(day.on) for day in clinic_days(slots(overlapping, course("2025-01-01")))] == [

@@ -64,11 +64,11 @@ def test_an_early_visit_counts_when_the_nurse_says_so(world, patient, client_of)
 
 def test_the_trials_page_shows_the_users_own_sites_as_far_ahead_as_they_ask(world, patient, client_of):
     address = url(world, "calendar")
-    shown = text_of(client_of(world.nurse).get(address, {"weeks": "nonsense"}))
-    assert "Closed 01 Jan 2025 Patient 001 North Dental review." in shown
+    shown = text_of(client_of(world.nurse).get(address, {"weeks": "4"}))
+    assert "Due 01 Jan 2025 Patient 001 North Dental review." in shown
     assert "By 30 Mar 2025 Patient 001 North Clinic visit; Blood tests; Scan; Hearing test." in shown
     assert "23 Apr 2025" not in shown
-    further = text_of(client_of(world.nurse).get(address, {"weeks": "8"}))
+    further = text_of(client_of(world.nurse).get(address, {"weeks": "nonsense"}))
     assert "Week of 21 Apr 2025 Wed 23 Apr 2025 Patient 001 North Clinic visit; Scan." in further
     assert "Patient 001" not in text_of(client_of(world.south_nurse).get(address))
 

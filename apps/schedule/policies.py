@@ -20,7 +20,8 @@ def why_not(slot: Slot, kind: str) -> str:
     if slot.done:
         return f"{name} is already done, on {show_date(slot.done.on)}."
     if kind == Mark.Kind.DONE:
-        return "" if entry.is_ticked or slot.spare else f"{name} is done by recording its visit or form."
+        can_count = slot.spare and slot.occurrence.closes  # until its anchor comes, an old one can still be repeated
+        return "" if entry.is_ticked or can_count else f"{name} is done by recording its visit or form."
     if slot.excuse or slot.state is State.NOT_NEEDED:
         return f"{name} is already marked as {slot.state.value.lower()}."
     if kind == Mark.Kind.NOT_NEEDED:

@@ -93,6 +93,6 @@ class Rows:
             yield Link(text, self._marking("calendar-missed", slot))
         if not why_not(slot, Mark.Kind.NOT_NEEDED):
             yield Link("Not needed", self._marking("calendar-not-needed", slot))
-        if slot.spare and not slot.occurrence.entry.is_ticked:
+        if not slot.occurrence.entry.is_ticked and not why_not(slot, Mark.Kind.DONE):
             text = "Count another visit" if slot.occurrence.entry.visit else "Count another form"
             yield Link(text, self._url("calendar-count", item=slot.occurrence.key))

@@ -16,7 +16,7 @@ def days_between(first: date, last: date) -> str:
 
 def window_of(occurrence: Occurrence) -> str:
     if occurrence.closes is None:
-        return f"{show_date(occurrence.opens)} until {occurrence.timing.anchor.words}"
+        return f"from {show_date(occurrence.opens)}"
     return days_between(occurrence.opens, occurrence.closes)
 
 

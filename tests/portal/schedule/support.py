@@ -1,6 +1,7 @@
 """A patient who was enrolled and began treatment on 01 Jan 2025, and ended it on 23 Feb 2025."""
 
 import re
+from functools import cache
 
 from apps.audit import audited
 from apps.schedule.selectors import calendar_of
@@ -24,6 +25,7 @@ VISIT, LABS, SCAN = (f"{entry}-after-treatment_end-1m0d" for entry in ("visit", 
 SECOND_SCAN = "scan-after-treatment_end-2m0d"
 
 
+@cache
 def with_calendar(calendar=SMALL):
     files = example()
     source = re.sub(r"^calendar:.*?\n\n", f"{calendar}\n", files.source, count=1, flags=re.S | re.M)

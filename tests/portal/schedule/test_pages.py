@@ -5,7 +5,7 @@ from icalendar import Calendar
 from apps.followup.services.treatment import record_treatment
 from apps.schedule.models import Mark
 from tests.portal.pages import submit, text_of, url
-from tests.portal.schedule.support import HEARING, SCAN, VISIT, state_of, with_calendar
+from tests.portal.schedule.support import DENTAL, HEARING, SCAN, VISIT, state_of, with_calendar
 from tests.world import World, day
 
 
@@ -105,6 +105,17 @@ def test_the_download_has_all_day_events_that_keep_their_uid_when_they_move(worl
     assert sorted((after[uid].start - event.start).days for uid, event in before.items()) == [0, 2, 2, 2, 2, 2, 2]
     assert all(after[uid]["sequence"] > event["sequence"] for uid, event in before.items())
     assert events(world.south_nurse, "trial-ical") == {}
+
+
+def test_before_treatment_a_baseline_test_that_grows_too_old_is_due_again(world, client_of):
+    (patient,) = world.cohort(size=1)
+    client = client_of(world.nurse)
+    shown = text_of(submit(client, url(world, "calendar-done", patient=patient), items=[DENTAL]))
+    assert "Nothing is due now." in shown
+    assert "Once the end of treatment is recorded: Clinic visit; Blood tests; Scan; Hearing test." in shown
+    world.go("2025-01-30")
+    shown = text_of(client_of(world.nurse).get(url(world, "patient-calendar", patient=patient)))
+    assert "from 02 Jan 2025. The one of 01 Jan 2025 is too old to count." in shown
 
 
 def test_a_protocol_without_a_calendar_gives_empty_pages(db, client_of):

@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 
 from apps.accounts import services as accounts
 from apps.accounts.models import User
-from apps.audit.audited import revision_of
-from apps.audit.signatures import identify
+from apps.audit.audited import locked, revision_of
+from apps.audit.signatures import Signer, identify
 from apps.cohorts.models import Places
 from apps.common import clock
 from apps.decisions.choices import choices_of
@@ -20,12 +20,16 @@ from apps.decisions.services import board, enrolment, evaluation, signing
 from apps.decisions.standing import Standing
 from apps.followup.cases import case_of
 from apps.followup.services import treatment, visits
+from apps.screening.candidacy import candidacy_of
 from apps.screening.models import Consent
-from apps.screening.services import consent
+from apps.screening.services import candidates, checklist, consent
+from apps.screening.services.signing import sign_eligibility
 from apps.toxicity.services.entry import NewEvent
 from apps.trials.models import ProtocolVersion, Trial
 from apps.trials.roles import Role
+from apps.trials.selectors import require_version
 from apps.trials.services import protocols, setup
+from tests.eligible import eligible_answers
 
 PASSWORD = "a long test password"
 ZONE = "America/Chicago"
@@ -160,14 +164,44 @@ class World:
             signer=self.signer(self.dsmb),
         )
 
-    def enrol(self, site=None, **more):
-        """The next patient, numbered 001, 002 and so on."""
-        given = {
-            "number": f"{self.trial.patients.count() + 1:03}",
-            "places_seen": self.places.pk if self.places else 0,
-            "by": self.south_nurse if site == self.south else self.nurse,
-        }
-        return enrolment.enrol(site=site or self.north, **(given | more)).patient
+    def screen(self, site=None, **more):
+        """The next candidate, numbered 001, 002 and so on."""
+        given = {"number": f"{self.trial.patients.count() + 1:03}", "by": self.principal}
+        return candidates.screen(site=site or self.north, **(given | more))
+
+    def answer(self, patient, tested=None, reason="", **changes):
+        """Fills in the checklist so that it meets the example's criteria, but for `changes`."""
+        answers = eligible_answers(candidacy_of(patient).rules, day(tested) or patient.site.today(), **changes)
+        return checklist.save_checklist(patient=patient, answers=answers, reason=reason, by=self.principal)
+
+    def attest(self, patient, on=None):
+        digest = candidacy_of(patient).at(day(on) or patient.site.today()).digest
+        signer = Signer(self.principal)  # hashing a password is slow
+        return sign_eligibility(patient=patient, on=day(on), digest=digest, seen=self.revision, signer=signer)
+
+    def candidate(self, site=None, on=None, **more):
+        """Screened, consented, tested and signed for on one day, and so ready to enrol."""
+        with locked(self.trial.pk):
+            patient = self.screen(site, on=day(on), **more)
+            protocol = require_version(self.trial, patient.screened_on).protocol
+            for asked in protocol.consents:
+                if not asked.optional:
+                    self.consent(patient, asked.id, on)
+            if protocol.eligibility.fields:
+                self.answer(patient, on)
+            self.attest(patient, on)
+            return patient
+
+    def enrol(self, site=None, patient=None, **more):
+        """`patient`, or else a new candidate, of whom a refusal leaves no trace."""
+        with locked(self.trial.pk):
+            details = {name: more.pop(name) for name in ("number", "initials", "born_on") if name in more}
+            patient = patient or self.candidate(site, more.get("on"), **details)
+            given = {
+                "places_seen": self.places.pk if self.places else 0,
+                "by": self.south_nurse if patient.site == self.south else self.nurse,
+            }
+            return enrolment.enrol(patient=patient, **(given | more)).patient
 
     def consent(self, patient, consent_id="trial", on=None, answer="given", **more):
         """Today, and on the form then in force, unless told otherwise."""

@@ -3,17 +3,20 @@ from typing import Any
 
 from django import forms
 from django.core import signing
+from django.db.models import QuerySet
+from django.utils.html import format_html
 from pydantic import TypeAdapter
 
 from apps.accounts.forms import SigningForm
 from apps.accounts.models import User
-from apps.common.forms import DayField, Form, RevisedForm, radios, reason, set_choices
+from apps.common.forms import DayField, Form, RevisedForm, radios, reason
 from apps.decisions.basis import Basis
 from apps.decisions.choices import Choice
 from apps.decisions.live import Live
 from apps.decisions.models import BoardReview
-from apps.patients.forms import initials_field, number_field
-from apps.trials.models import Site
+from apps.patients.models import Patient
+from apps.screening.candidacy import Candidacy
+from doseline.dates import show_date
 
 _BASIS = TypeAdapter(Basis)
 _SALT = "doseline.basis"
@@ -77,16 +80,22 @@ class ReviewForm(BasisForm):
 
 class EnrolmentForm(Form):
     places = forms.IntegerField(widget=forms.HiddenInput)
-    site = radios("Site", "Choose the site.")
-    number = number_field()
-    initials = initials_field()
     on = DayField("Date of enrolment", required=False, hint="Leave it empty for today.")
     late_because = reason("Why is it being recorded late?", required=False)
 
-    def __init__(self, data: Any, sites: list[Site], **initial: object) -> None:
-        super().__init__(data, initial={"site": sites[0].pk if len(sites) == 1 else None, **initial})
-        self.sites = {str(site.pk): site for site in sites}
-        set_choices(self, "site", [(site.pk, site.name) for site in sites])
+    def __init__(self, data: Any, screened: QuerySet[Patient], offered: list[Candidacy], **initial: object) -> None:
+        """It accepts anyone `screened`, so that the refusal can say what has changed since they were `offered`."""
+        super().__init__(data, initial=initial)
+        messages = dict.fromkeys(("required", "invalid_choice"), "Choose the patient.")
+        patient = forms.ModelChoiceField(screened, label="Patient", widget=forms.RadioSelect, error_messages=messages)
+        patient.widget.choices = [(each.patient.pk, _introduce(each)) for each in offered]
+        self.fields["patient"] = patient
 
-    def clean_site(self) -> Site:
-        return self.sites[self.cleaned_data["site"]]
+
+def _introduce(candidacy: Candidacy) -> str:
+    patient, state = candidacy.patient, candidacy.state
+    details = (patient.initials, f"born {show_date(patient.born_on)}" if patient.born_on else "", patient.site.name)
+    return format_html(
+        '<strong>{}</strong> <span class="muted">{}</span> <span class="tag {}">{}</span>',
+        *(patient.number, " · ".join(filter(None, details)), state.tone, state.label),
+    )

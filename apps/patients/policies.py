@@ -17,6 +17,13 @@ def check_not_in_future(patient: Patient, day: date, field: str) -> None:
         raise Refused(f"{show_date(day)} is in the future. Today is {show_date(today)} at {patient.site}.", field)
 
 
+def check_since_screening(patient: Patient, day: date, field: str) -> None:
+    check_not_in_future(patient, day, field)
+    if day < patient.screened_on:
+        screened = show_date(patient.screened_on)
+        raise Refused(f"{show_date(day)} is before the patient was screened, on {screened}.", field)
+
+
 def check_since_enrolment(patient: Patient, day: date, field: str) -> None:
     check_not_in_future(patient, day, field)
     if day < patient.enrolled_on:

@@ -1,6 +1,9 @@
+from typing import Any
+
 from django.db import models
 
-from apps.audit.models import Signature
+from apps.audit.models import Part, Signature
+from apps.common.answers import parts
 from apps.patients.models import PatientRecord
 from apps.trials.models import LIVE, ProtocolVersion
 
@@ -33,7 +36,7 @@ class Consent(PatientRecord):
 class Checklist(PatientRecord):
     """The answers that the eligibility criteria are judged on. It may be incomplete."""
 
-    version = models.ForeignKey(ProtocolVersion, models.PROTECT, related_name="+")  # when it was last saved
+    version = models.ForeignKey(ProtocolVersion, models.PROTECT, related_name="+")  # whose fields it answers
     answers = models.JSONField()
 
     class Meta:
@@ -41,6 +44,9 @@ class Checklist(PatientRecord):
 
     def describe(self) -> str:
         return "Eligibility checklist"
+
+    def parts(self, field: str, value: Any) -> list[Part]:
+        return [Part(*part) for part in parts(self.version.protocol.eligibility.fields, value)]
 
 
 class Attestation(PatientRecord):

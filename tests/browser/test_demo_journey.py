@@ -31,7 +31,7 @@ def test_from_a_dlt_to_a_signed_dose_an_enrolment_and_the_dashboard(as_role):
 
     expect(heading(nurse)).to_have_text("Next patient: Level 3")
     follow(nurse, "Enrol a patient")
-    nurse.get_by_label("North site").check()
+    nurse.get_by_role("radio", name=re.compile(r"^010 .* Ready to enrol")).check()
     nurse.get_by_role("button", name="Enrol at Level 3").dblclick()
     expect(heading(nurse)).to_have_text("Patient 010 is enrolled")
     expect(nurse.locator("#assigned-dose")).to_have_text("Level 3")

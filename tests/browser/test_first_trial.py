@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 from playwright.sync_api import expect
 
 from tests.browser.steps import add_event, fill, follow, heading, press, sign, typed, window_of
+from tests.eligible import fill_in_checklist
 from tests.servers import DOSELINE, clean_environment, portal
 
 PASSWORD = "a password of some length"
@@ -51,9 +52,31 @@ def create_trial(admin):
         expect(admin.get_by_role("rowheader", name=role)).to_be_visible()
 
 
+def screen_and_sign(nurse, investigator, on):
+    follow(nurse, "Screening")
+    follow(nurse, "Screen a patient")
+    fill(nurse, {"Date of screening": typed(on)})
+    press(nurse, "Add to the screening log")
+    follow(nurse, "Record consent")
+    fill(nurse, {"Date signed": typed(on)})
+    press(nurse, "Save")
+    follow(nurse, "Open checklist")
+    fill_in_checklist(nurse, typed(on))
+    press(nurse, "Save")
+    expect(nurse.get_by_role("status")).to_have_text("The checklist is saved.")
+
+    investigator.goto(nurse.url)
+    follow(investigator, "Sign for an enrolment before today")
+    investigator.get_by_text("The patient was enrolled before today").click()
+    fill(investigator, {"Date of enrolment": typed(on)})
+    press(investigator, "Judge on that day")
+    sign(investigator, PASSWORD)
+
+
 def enrol_treat_and_follow(nurse, on, has_dlt):
     follow(nurse, "Today")
     follow(nurse, "Enrol a patient")
+    nurse.get_by_role("radio").check()
     nurse.get_by_text("The patient was enrolled before today").click()
     fill(nurse, {"Date of enrolment": typed(on), "Why is it being recorded late?": "A rehearsal."})
     nurse.get_by_role("button", name="Enrol at").click()
@@ -105,7 +128,9 @@ def test_a_new_server_runs_the_example_trial_to_a_signed_mtd(new_page, tmp_path)
             follow(statistician, "Review and sign")
             sign(statistician, PASSWORD)
             on = opened + timedelta(days=250 * number)
-            doses += [enrol_treat_and_follow(nurse, on, position < dlts) for position in range(3)]
+            for position in range(3):
+                screen_and_sign(nurse, principal, on)
+                doses.append(enrol_treat_and_follow(nurse, on, position < dlts))
         assert doses == ["Level 2"] * 3 + ["Level 3"] * 12
 
         expect(heading(statistician)).to_have_text("Select Level 3 as the MTD.")

@@ -34,17 +34,21 @@ def _world():
     return World(code=f"GUARD-{next(_numbers)}", opened=clock.today(ZONE) - timedelta(days=300))
 
 
-def _ready(world, **facts):
+def _ready(world, candidates_per_site, **facts):
     world.go(None)
+    facts["candidates"] = {
+        nurse: [world.candidate(site).pk for _ in range(candidates_per_site)]
+        for nurse, site in (("nurse", world.north), ("south_nurse", world.south))
+    }
     world.evaluate()
     _worlds[world.trial.slug] = world, world.revision
     return {"slug": world.trial.slug, **facts}
 
 
-def open_cohort(free):
+def open_cohort(free, candidates_per_site):
     with _world() as world:
         world.cohort(size=3 - free)
-        return _ready(world)
+        return _ready(world, candidates_per_site)
 
 
 def one_dlt_from_elimination(signed):
@@ -54,7 +58,8 @@ def one_dlt_from_elimination(signed):
         assert world.advice.action == "escalate"
         if signed:
             world.sign()
-        return _ready(world, patient=last.pk, in_window=str(case_of(last).outcome.closes - timedelta(days=10)))
+        in_window = str(case_of(last).outcome.closes - timedelta(days=10))
+        return _ready(world, 1 if signed else 0, patient=last.pk, in_window=in_window)
 
 
 def begin_saving_dlt(slug, patient, began):

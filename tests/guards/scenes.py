@@ -1,7 +1,5 @@
 """A new trial on a deployment, and what its staff do there over HTTP."""
 
-from secrets import token_hex
-
 from tests.servers import wait_for
 
 PASSWORD = "a long test password"  # tests.world's, which cannot be imported without Django's settings
@@ -52,7 +50,8 @@ class Scene:
         return self.person("statistician").fill(self.url("decision/sign/"), password=PASSWORD)
 
     def enrolment_form(self, by="nurse", web=0):
-        return self.person(by).fill(self.url("enrol/", web), number=f"N{token_hex(4)}")
+        """Each form is for another of the scene's eligible candidates."""
+        return self.person(by).fill(self.url("enrol/", web), patient=self.facts["candidates"][by].pop())
 
     def begin_saving_dlt_backstage(self):
         self.deployment.backstage("begin_saving_dlt", self.slug, self.facts["patient"], self.facts["in_window"])

@@ -20,7 +20,7 @@ def about_to(act, deployment):
 
 
 def test_twenty_simultaneous_enrolments_for_one_place_give_exactly_one(deployment):
-    scene = Scene(deployment, "open_cohort", 1)
+    scene = Scene(deployment, "open_cohort", 1, 10)
     forms = [scene.enrolment_form(by, web) for by in ("nurse", "south_nurse") for web in range(10)]
 
     pages = at_once(*forms)
@@ -31,7 +31,7 @@ def test_twenty_simultaneous_enrolments_for_one_place_give_exactly_one(deploymen
 
 
 def test_one_form_sent_twice_at_once_enrols_one_patient_and_confirms_to_both(deployment):
-    scene = Scene(deployment, "open_cohort", 3)
+    scene = Scene(deployment, "open_cohort", 3, 1)
     press = scene.enrolment_form()
 
     first, second = at_once(press, partial(press, scene.url("enrol/", web=1)))

@@ -14,7 +14,7 @@ from apps.followup.services import leaving
 from apps.followup.services import treatment as treatments
 from apps.patients.access import patient_view
 from apps.patients.models import Departure, Patient
-from apps.patients.pages import record_of
+from apps.patients.pages import record_of, voiding_form
 from apps.trials.access import Access
 from apps.trials.roles import Can
 
@@ -41,8 +41,16 @@ def correct_enrolment(request: HttpRequest, access: Access, patient: Patient) ->
 
 @patient_view(Can.ADJUDICATE)
 def void_enrolment(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
-    lead = "The patient leaves the trial's counts, and this cannot be undone."
-    return void_form(request, access, patient, "Enrolment", partial(enrolment.void_enrolment, patient=patient), lead)
+    return voiding_form(
+        request,
+        access,
+        patient,
+        "Enrolment",
+        partial(enrolment.void_enrolment, patient=patient),
+        back=access.url("patient", patient=patient.pk),
+        onward=partial(access.url, "patient-screening", patient=patient.pk),
+        lead="The patient leaves the trial's counts, loses their dose and returns to screening.",
+    )
 
 
 @patient_view(Can.ENTER_DATA)

@@ -11,12 +11,11 @@ from apps.decisions.live import Live, read_live
 from apps.decisions.models import SafetyAnswer
 from apps.decisions.services.places import why_frozen
 from apps.followup.recorded_dates import recorded_dates
-from apps.patients.access import changing
+from apps.patients.access import changing, changing_candidate
 from apps.patients.models import Patient
-from apps.patients.policies import check_not_in_future, check_number_is_free
+from apps.patients.policies import check_not_in_future, check_number_is_free, check_since_screening
+from apps.screening.policies import check_can_enrol
 from apps.toxicity.services.following import follow_enrolment
-from apps.trials.access import require
-from apps.trials.models import Site
 from apps.trials.roles import Can
 from apps.trials.selectors import version_in_force
 from doseline.dates import DAY, show_date
@@ -37,36 +36,30 @@ def available_places(live: Live) -> Places:
 
 
 def enrol(
-    *,
-    site: Site,
-    number: str,
-    initials: str = "",
-    on: date | None = None,
-    late_because: str = "",
-    places_seen: int,
-    by: User,
+    *, patient: Patient, on: date | None = None, late_because: str = "", places_seen: int, by: User
 ) -> Assignment:
     """`places_seen` identifies the places whose dose the user was shown. `on` defaults to the site's today."""
-    with audited.locked(site.trial_id):
-        require(by, Can.ENROL, site.trial, site)
-        live = read_live(site.trial)
+    with changing_candidate(patient, by, Can.ENROL) as patient:
+        live = read_live(patient.trial)
         places = available_places(live)
         if places.pk != places_seen:
             raise Outdated(
                 "Nobody was enrolled, because a new decision was signed after you opened this form.",
                 [f"The approved dose is now {live.design.label(places.dose)}, for cohort {places.cohort}."],
             )
-        site = audited.reread(site)
-        on = on or site.today()
-        patient = Patient(trial=live.trial, site=site, number=number, initials=initials, screened_on=on, enrolled=on)
-        check_number_is_free(patient, number)
-        if patient.enrolled_on == site.today():
+        if patient.enrolled:
+            raise Refused(f"{patient.describe()} is already enrolled, since {show_date(patient.enrolled)}.")
+        today = patient.site.today()
+        on = on or today
+        if on == today:
             late_because = ""
         else:
-            _check_date(patient, patient.enrolled_on, live.cases[-1].patient if live.cases else None, None)
+            _check_date(patient, on, live.cases[-1].patient if live.cases else None, None)
             if not late_because.strip():
                 raise Refused("Say why this enrolment is being recorded after its date.", "late_because")
-        audited.create(patient, by=by)
+        check_since_screening(patient, on, "on")
+        check_can_enrol(patient, on)
+        audited.update(patient, enrolled=on, by=by)
         assignment = audited.create(Assignment(patient=patient, places=places, late_because=late_because), by=by)
         _answer_safety_rules(live, assignment, by)
         return assignment
@@ -117,11 +110,13 @@ def correct_enrolment(
 
 
 def void_enrolment(*, patient: Patient, reason: str, seen: int, by: User) -> None:
+    """The patient returns to screening."""
     with changing(patient, by, Can.ADJUDICATE, seen) as patient:
         if recorded := recorded_dates(patient):
             raise Refused(
                 f"This patient's record holds {recorded[0]}. Record a withdrawal instead, or void every entry first."
             )
         assignment = patient.assignments.get()
-        for record in (*assignment.safety_answers.all(), assignment, patient):
+        for record in (*assignment.safety_answers.all(), assignment):
             audited.void(record, reason=reason, by=by)
+        audited.correct(patient, enrolled=None, reason=reason, by=by)

@@ -1,26 +1,17 @@
-import re
-
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from apps.cohorts.selectors import free_places
-from apps.common.pages import Answers, form_page, posted
+from apps.common.pages import Answers, form_page, pick, posted
 from apps.common.refusals import Refused
 from apps.decisions.forms import EnrolmentForm
 from apps.decisions.live import read_live
 from apps.decisions.services import enrolment
-from apps.patients.access import patient_view
+from apps.patients.access import patient_view, screened_of
 from apps.patients.models import Patient
+from apps.screening.candidacy import State, candidacies_of
 from apps.trials.access import Access, trial_view
-from apps.trials.models import Trial
 from apps.trials.roles import Can
-
-
-def _next_number(trial: Trial) -> str:
-    """A suggestion: the last number, counted on."""
-    last = Patient.with_voided.filter(trial=trial).values_list("number", flat=True).last() or "000"
-    found = re.fullmatch(r"(.*?)(\d+)", last)
-    return f"{found[1]}{int(found[2]) + 1:0{len(found[2])}}" if found else ""
 
 
 @trial_view(Can.ENROL)
@@ -32,18 +23,22 @@ def enrol(request: HttpRequest, access: Access) -> HttpResponse:
         raise Refused(f"Nobody {'was' if request.method == 'POST' else 'can be'} enrolled. {refusal}") from None
 
     def save(given: Answers) -> str:
-        answers = {name: given[name] for name in ("site", "number", "initials", "on", "late_because")}
+        answers = pick(given, "patient", "on", "late_because")
         assignment = enrolment.enrol(places_seen=given["places"], by=access.user, **answers)
         return access.url("enrolled", patient=assignment.patient_id)
 
+    screened = screened_of(access, Can.ENROL)
+    offered = [each for each in candidacies_of(access.trial, screened.filter(enrolled=None)) if each.is_open]
+    offered.sort(key=lambda each: each.state is not State.READY)
     dose = live.design.label(places.dose)
     return form_page(
         request,
-        EnrolmentForm(posted(request), access.sites(Can.ENROL), places=places.pk, number=_next_number(access.trial)),
+        EnrolmentForm(posted(request), screened, offered, places=places.pk, patient=request.GET.get("patient")),
         save,
         title="Enrol a patient",
         button=f"Enrol at {dose}",
         template="decisions/enrol.html",
+        offered=offered,
         decision=places.decision,
         free=free_places(places, live.design, live.recommendation),
         back=access.url("worklist"),

@@ -53,8 +53,12 @@ def void_consent(*, consent: Consent, reason: str, seen: int, by: User) -> None:
     with changing_candidate(consent.patient, by, seen=seen) as patient:
         consent = audited.reread(consent)
         audited.void(consent, reason=reason, by=by)
-        if not _forms_until(consent)[-1].optional:
+        if not is_optional(consent):
             undo_signature(patient, "the consent was voided", by)
+
+
+def is_optional(consent: Consent) -> bool:
+    return _forms_until(consent)[-1].optional
 
 
 def _forms_until(consent: Consent) -> list[screening.Consent]:

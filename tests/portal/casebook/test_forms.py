@@ -108,7 +108,7 @@ def test_an_enrolment_is_corrected_and_voided_while_it_holds_nothing(world, clie
     world.report(other, "Pain", 1)
     assert "Record a withdrawal instead" in refusal(client, url(world, "void-enrolment", patient=other), WHY)[""]
     saved(client, url(world, "void-enrolment", patient=patient), WHY)
-    assert list(Patient.objects.all()) == [other]
+    assert list(Patient.objects.exclude(enrolled=None)) == [other]
 
 
 def test_a_correction_cannot_overwrite_one_made_since_its_form_was_opened(world, patient, nurse):

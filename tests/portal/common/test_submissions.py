@@ -5,19 +5,17 @@ from tests.portal.pages import submit, url
 
 
 def test_going_back_and_changing_a_form_is_a_new_submission(world, client_of):
-    world.sign()
     client = client_of(world.nurse)
-    page = client.get(url(world, "enrol"))
+    page = client.get(url(world, "screen"))
     submit(client, page)
     submit(client, page, number="002")
     assert [patient.number for patient in Patient.objects.all()] == ["001", "002"]
 
 
 def test_a_refused_form_can_be_sent_again_unchanged(world, client_of):
-    world.sign()
     client = client_of(world.nurse)
-    late = {"on": "02 Jan 2025", "late_because": "On paper"}
-    page = client.get(url(world, "enrol"))
+    late = {"on": "02 Jan 2025"}
+    page = client.get(url(world, "screen"))
     submit(client, page, late)
     assert not Patient.objects.exists()
     world.go("2025-01-03")
@@ -26,8 +24,7 @@ def test_a_refused_form_can_be_sent_again_unchanged(world, client_of):
 
 
 def test_submissions_are_forgotten_after_two_days(world, client_of):
-    world.sign()
-    submit(client_of(world.nurse), url(world, "enrol"))
+    submit(client_of(world.nurse), url(world, "screen"))
     for on, kept in (("2025-01-02", 1), ("2025-01-04", 0)):
         world.go(on)
         forget_old_submissions()

@@ -10,7 +10,6 @@ from apps.decisions.services.enrolment import correct_enrolment, void_enrolment
 from apps.followup.models import ExitRuling
 from apps.followup.services.leaving import record_withdrawal
 from apps.followup.services.rulings import rule_on_exit
-from apps.patients.models import Patient
 from apps.toxicity.services.corrections import correct_period, void_period
 from apps.trials.services.setup import add_site
 from tests.portal.pages import heading_of, submit, text_of, url
@@ -164,7 +163,7 @@ def test_voiding_the_enrolment_that_answered_a_safety_rule_unanswers_it(world):
     world.report(world.cohort()[0], "Myelitis", 3)
     (patient,) = world.cohort(size=1)
     void_enrolment(patient=patient, reason="Never consented", seen=world.revision, by=world.investigator)
-    assert (world.advice.action, world.advice.next_dose, Patient.objects.count()) == ("de-escalate", 1, 3)
+    assert (world.advice.action, world.advice.next_dose, len(world.live.cases)) == ("de-escalate", 1, 3)
 
 
 def test_an_enrolment_with_data_cannot_be_voided(world):
@@ -221,9 +220,10 @@ def test_the_current_dose_is_the_last_patients_even_if_their_site_is_a_day_behin
 def test_an_enrolment_recorded_late_needs_a_reason_and_a_possible_date(world, on, why, refusal):
     world.go("2025-01-10")
     world.cohort(size=1)
+    patient = world.candidate()
     world.go("2025-02-01")
     with pytest.raises(Refused, match=refusal):
-        world.enrol(on=day(on), late_because=why)
+        world.enrol(patient=patient, on=day(on), late_because=why)
 
 
 def test_the_log_marks_an_enrolment_dated_before_its_signature(world, client_of):
@@ -255,18 +255,20 @@ def test_a_corrected_date_of_enrolment_cannot_turn_an_event_into_a_baseline_cond
 def test_the_page_tells_the_dose_and_a_double_click_enrols_one_patient(world, client_of):
     world.sign()
     client = client_of(world.nurse)
+    first, second = world.candidate(), world.candidate()
     page = client.get(url(world, "enrol"))
     for _ in range(2):
-        answer = submit(client, page)
+        answer = submit(client, page, patient=first.pk)
         assert heading_of(answer) == "Patient 001 is enrolled"
         assert "Assigned dose Level 2" in text_of(answer)
-    assert Patient.objects.count() == 1
-    assert heading_of(submit(client, url(world, "enrol"))) == "Patient 002 is enrolled"
+    assert len(world.live.cases) == 1
+    assert heading_of(submit(client, url(world, "enrol"), patient=second.pk)) == "Patient 002 is enrolled"
 
 
 def test_the_page_says_that_nobody_was_enrolled_if_the_places_froze_while_it_was_open(world, client_of):
     world.sign()
     client = client_of(world.nurse)
+    patient = world.candidate()
     page = client.get(url(world, "enrol"))
     world.review("pause")
-    assert "Nobody was enrolled. The DSMB has paused enrolment." in text_of(submit(client, page))
+    assert "Nobody was enrolled. The DSMB has paused enrolment." in text_of(submit(client, page, patient=patient.pk))

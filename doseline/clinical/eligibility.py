@@ -1,20 +1,16 @@
 """The eligibility criteria, judged on one day. A test that is too old on that day, or not yet done, is no answer."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from fractions import Fraction
 from functools import cached_property
 
 from doseline.clinical.answers import BLANK, Answers, show_answer, unit_of
-from doseline.clinical.formulas import rounded
 from doseline.clinical.sheets import Sheet, fault_of
 from doseline.dates import show_date
 from doseline.protocol.fields import AnyField, AskedField, ComputedField, YesNoField
 from doseline.protocol.screening import Criterion, Eligibility
 
 _OUTCOMES = {True: "Met", False: "Not met", None: "Not yet known"}
-_MOST_DECIMALS = 6
 
 
 @dataclass(frozen=True)
@@ -91,7 +87,7 @@ class Verdict:
     def other_readings(self) -> list[Reading]:
         """Of the fields that no criterion reads."""
         read = {field.id for each in self.rules.criteria for field in self._usable.fields_behind(each.met_if)}
-        return list(self._readings([field for field in self.rules.fields if field.id not in read]))
+        return [self._reading(field) for field in self.rules.fields if field.id not in read and self._applies(field)]
 
     @cached_property
     def expiry(self) -> Expiry | None:
@@ -130,29 +126,18 @@ class Verdict:
         )
 
     def _finding(self, criterion: Criterion) -> Finding:
-        is_met, behind = self._usable.holds(criterion.met_if), self._usable.fields_behind(criterion.met_if)
-        if is_met is False:
-            behind = [self._unrounded(field) for field in behind]
-        return Finding(criterion.name, is_met, tuple(self._readings(behind, all_blanks=is_met is None)))
+        formula, usable = criterion.met_if, self._usable
+        is_met = usable.holds(formula)
+        shown = (field for field in usable.fields_behind(formula) if is_met is None or self._applies(field))
+        return Finding(criterion.name, is_met, tuple(self._reading(field, formula) for field in shown))
 
-    def _unrounded(self, field: AnyField) -> AnyField:
-        """A clearance of 49.96 that fails a limit of 50 must not read 50.0. It gets digits until it looks inexact."""
-        value = self._usable.answers[field.id].value
-        if not (isinstance(field, ComputedField) and isinstance(value, Fraction)):
-            return field
-        places = field.decimals
-        while places < _MOST_DECIMALS and value != rounded(value, places) == rounded(value, field.decimals):
-            places += 1
-        return field.model_copy(update={"decimals": places})
+    def _applies(self, field: AnyField) -> bool:
+        return not self._entered.answers[field.id].is_blank or self._usable.is_required(field)
 
-    def _readings(self, fields: list[AnyField], *, all_blanks: bool = False) -> Iterator[Reading]:
-        for field in fields:
-            if all_blanks or not self._entered.answers[field.id].is_blank or self._usable.is_required(field):
-                yield self._reading(field)
-
-    def _reading(self, field: AnyField) -> Reading:
+    def _reading(self, field: AnyField, formula: str = "") -> Reading:
         if isinstance(field, ComputedField):
-            return Reading(field.label, show_answer(field, self._usable.answers[field.id]))
+            plain = show_answer(field, self._usable.answers[field.id])
+            return Reading(field.label, self._usable.shown_beside(formula, field) if formula else plain)
         if (answer := self._entered.answers[field.id]).is_blank:
             return Reading(field.label, "", fault="not entered")
         return Reading(field.label, show_answer(field, answer, dated=False), answer.tested_on, self._unusable(field))

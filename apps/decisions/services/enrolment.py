@@ -1,5 +1,6 @@
 """Assignment is the last guard: it applies the rules again under the lock, and never trusts the worker to have run."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from apps.accounts.models import User
@@ -112,11 +113,18 @@ def correct_enrolment(
 def void_enrolment(*, patient: Patient, reason: str, seen: int, by: User) -> None:
     """The patient returns to screening."""
     with changing(patient, by, Can.ADJUDICATE, seen) as patient:
-        if recorded := recorded_dates(patient):
+        if held := next(_entries_since_enrolment(patient), None):
             raise Refused(
-                f"This patient's record holds {recorded[0]}. Record a withdrawal instead, or void every entry first."
+                f"This patient's record holds {held}. Record a withdrawal instead, or void every entry first."
             )
         assignment = patient.assignments.get()
         for record in (*assignment.safety_answers.all(), assignment):
             audited.void(record, reason=reason, by=by)
         audited.correct(patient, enrolled=None, reason=reason, by=by)
+
+
+def _entries_since_enrolment(patient: Patient) -> Iterator[str]:
+    """What a candidate cannot have, and would be hidden if the patient became one again."""
+    yield from map(str, recorded_dates(patient))
+    for records in (patient.fractions, patient.treatmentbreaks, patient.plans, patient.formentrys):
+        yield from (f"an entry, {record.describe()}" for record in records.all())

@@ -6,6 +6,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from apps.common.refusals import Outdated
+from apps.crf.services import record_entry
 from apps.decisions.services.enrolment import void_enrolment
 from apps.screening.candidacy import candidacy_of
 from apps.screening.models import Consent, ScreenFailure
@@ -15,6 +16,7 @@ from apps.screening.services.failures import record_failure
 from apps.screening.services.signing import sign_eligibility
 from apps.trials.services.protocols import ProtocolFiles
 from apps.trials.services.setup import add_site
+from doseline.clinical.answers import answers_from
 from tests.engine.support import HN_TABLE, HN_TEXT
 from tests.portal.screening.support import NEW_CONSENT, amend, correction, faults_of, lapses, state, to_do
 from tests.world import World, day
@@ -158,6 +160,14 @@ def test_a_correction_after_enrolment_is_kept_and_gives_a_major_lapse(world):
     assert "Not met: Platelets at least 100" in ineligible.text
     assert (ineligible.major, unconsented.major, unconsented.on) == (True, True, day("2025-01-01"))
     assert (patient.attestations.count(), len(world.live.cases)) == (1, 1)
+
+
+def test_an_enrolment_is_not_voided_while_a_form_would_be_hidden_by_it(world):
+    (patient,) = world.cohort(size=1)
+    record_entry(
+        patient=patient, form="markers", on=world.today, answers=answers_from({"p16": "Positive"}), by=world.nurse
+    )
+    assert "Marker results of 01 Jan 2025" in faults_of(void_enrolment, patient=patient, **correction(world))[0]
 
 
 def test_voiding_an_enrolment_returns_the_patient_to_screening(world):

@@ -21,7 +21,7 @@ def test_a_patient_is_screened_fails_is_screened_again_and_is_signed_for(as_role
     expect(heading(nurse)).to_have_text("Patient 014: consent and eligibility")
     follow(nurse, "Record consent")
     press(nurse, "Save")
-    follow(nurse, "Record: Consent to research specimens")
+    follow(nurse, "Record for consent to research specimens")
     nurse.get_by_label("Declined").check()
     expect(nurse.get_by_label("Version of the form")).to_be_hidden()
     press(nurse, "Save")

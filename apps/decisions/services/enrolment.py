@@ -126,5 +126,5 @@ def void_enrolment(*, patient: Patient, reason: str, seen: int, by: User) -> Non
 def _entries_since_enrolment(patient: Patient) -> Iterator[str]:
     """What a candidate cannot have, and would be hidden if the patient became one again."""
     yield from map(str, recorded_dates(patient))
-    for records in (patient.fractions, patient.treatmentbreaks, patient.plans, patient.formentrys):
+    for records in (patient.fractions, patient.treatmentbreaks, patient.plans, patient.formentrys, patient.marks):
         yield from (f"an entry, {record.describe()}" for record in records.all())

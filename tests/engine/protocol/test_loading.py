@@ -4,13 +4,13 @@ from pathlib import Path
 import pytest
 
 from doseline import load_protocol
-from doseline.designs import KINDS
 from doseline.examples import EXAMPLES
-from doseline.protocol import schema
+from doseline.protocol.base import Section
 from doseline.protocol.loading import parse_protocol, read_protocol_files
 from tests.engine.support import DATA, HN, HN_TABLE, HN_TEXT, hn_with, problems_of
 
-MANUAL = (Path(__file__).parents[3] / "docs" / "protocol.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[3] / "docs"
+MANUAL = (DOCS / "protocol.md").read_text(encoding="utf-8")
 
 
 def test_the_defaults_are_the_contracts():
@@ -155,15 +155,13 @@ def test_what_is_no_protocol_is_refused_cleanly(cause):
     assert cause in problem.message
 
 
+def sections(base):
+    for model in base.__subclasses__():
+        yield from (model, *sections(model))
+
+
 def test_the_manual_has_every_key_and_its_example_loads():
-    sections = [
-        model for model in vars(schema).values() if isinstance(model, type) and issubclass(model, schema.Section)
-    ]
-    keys = {
-        key
-        for model in (*sections, *KINDS.values())
-        for key in model.model_fields
-        if model.__module__.endswith(("schema", "base")) or model in KINDS.values()
-    }
-    assert keys - set(re.findall(r"[`.](\w+)(?=`)", MANUAL)) == set()
+    keys = {key for model in sections(Section) for key in model.model_fields}
+    pages = "".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
+    assert keys - set(re.findall(r"[`.](\w+)(?=`)", pages)) == set()
     assert parse_protocol(re.findall(r"```yaml\n(.*?)```", MANUAL, re.S)[0]).design.target == 0.3

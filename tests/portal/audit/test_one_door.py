@@ -18,6 +18,9 @@ NOT_TRIAL_DATA = {
     "common.Submission",
     "decisions.Evaluation",
     "decisions.Heartbeat",
+    "notifications.DigestDay",
+    "notifications.Notification",
+    "notifications.Survey",
 }
 
 

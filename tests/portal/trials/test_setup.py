@@ -40,7 +40,7 @@ def test_a_trial_from_the_example_starts_as_a_draft_and_needs_a_name_of_its_own(
 
 @pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")])
 def test_uploaded_files_are_read_as_people_save_them(admin, encoding, newline):
-    protocol = example(**{"title: Mucosal": "title: Étude – mucosal", "≤": "<="})
+    protocol = example(**{"title: Mucosal": "title: Étude – mucosal", "≤": "<=", "⁹": "^9"})
     saved(admin, NEW, OWN, upload=files(protocol, encoding, newline))
     version = ProtocolVersion.objects.get()
     assert (version.source, version.attachments) == (protocol.source, protocol.attachments)

@@ -29,11 +29,16 @@ class State(Enum):
     INELIGIBLE = "Criteria not met", "stop"
     UNSIGNED = "Signature awaited", "wait"
     READY = "Ready to enrol", "go"
+    SIGNED_EARLIER = "Signed for an earlier day", "go"
     ENROLLED = "Enrolled", "done"
     FAILED = "Screen failure", ""
 
     def __init__(self, label: str, tone: str) -> None:
         self.label, self.tone = label, tone
+
+    @property
+    def awaits_enrolment(self) -> bool:
+        return self in (State.READY, State.SIGNED_EARLIER)
 
 
 @dataclass(frozen=True)
@@ -132,6 +137,8 @@ class Candidacy:
             return State.ENROLLED
         if self.failure:
             return State.FAILED
+        if (signed := self.attestation) and signed.on != self.signed_on and self.at(signed.on).is_signed:
+            return State.SIGNED_EARLIER
         if self.verdict.not_met:
             return State.INELIGIBLE
         if self.consents_needed:

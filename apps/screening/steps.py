@@ -46,5 +46,10 @@ def next_step(candidacy: Candidacy) -> Step | None:
             return Step("Sign eligibility", detail, Can.ATTEST, "Review and sign", "sign-eligibility")
         case State.READY:
             until = f"The tests are good until {show_date(verdict.expiry.last_day)}." if verdict.expiry else ""
-            return Step("Enrol", f"Eligibility is signed. {until}".strip(), Can.ENROL, "Enrol", "enrol")
+            return Step(
+                "Enrol when a place is open", f"Eligibility is signed. {until}".strip(), Can.ENROL, "Enrol", "enrol"
+            )
+        case State.SIGNED_EARLIER if candidacy.attestation:
+            detail = f"Eligibility is signed for {show_date(candidacy.attestation.on)}. Give the date of enrolment."
+            return Step("Record the enrolment", detail, Can.ENROL, "Enrol", "enrol")
     return None

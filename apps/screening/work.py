@@ -4,7 +4,7 @@ from datetime import timedelta
 from apps.followup.cases import Case
 from apps.patients.models import Patient
 from apps.patients.work import Item, Lapse, Rank
-from apps.screening.candidacy import Candidacy, State, candidacies_of
+from apps.screening.candidacy import Candidacy, candidacies_of
 from apps.screening.steps import next_step
 from apps.trials.models import Trial
 from apps.trials.roles import Can
@@ -26,7 +26,7 @@ def items(trial: Trial, cases: list[Case]) -> Iterator[Item]:
 
 def _screening(candidacy: Candidacy) -> Iterator[Item]:
     patient, expiry = candidacy.patient, candidacy.verdict.expiry
-    if candidacy.state is not State.READY and (step := next_step(candidacy)):
+    if not candidacy.state.awaits_enrolment and (step := next_step(candidacy)):
         yield Item(
             patient, Rank.DUE, step.title, step.detail, None, step.right, step.button, step.route, step.arguments
         )

@@ -38,7 +38,7 @@ class Finding:
         return _OUTCOMES[self.is_met]
 
     def __str__(self) -> str:
-        values = f" ({'; '.join(map(str, self.readings))})" if self.readings else ""
+        values = f" ({'; '.join(map(str, self.readings))})" if any(each.text for each in self.readings) else ""
         return f"{self.outcome}: {self.name}{values}."
 
 
@@ -136,8 +136,11 @@ class Verdict:
 
     def _reading(self, field: AnyField, formula: str = "") -> Reading:
         if isinstance(field, ComputedField):
-            plain = show_answer(field, self._usable.answers[field.id])
-            return Reading(field.label, self._usable.shown_beside(formula, field) if formula else plain)
+            if (value := self._usable.answers[field.id]).is_blank:
+                return Reading(field.label, "", fault="cannot be worked out")
+            return Reading(
+                field.label, self._usable.shown_beside(formula, field) if formula else show_answer(field, value)
+            )
         if (answer := self._entered.answers[field.id]).is_blank:
             return Reading(field.label, "", fault="not entered")
         return Reading(field.label, show_answer(field, answer, dated=False), answer.tested_on, self._unusable(field))

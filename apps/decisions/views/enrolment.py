@@ -9,7 +9,7 @@ from apps.decisions.live import read_live
 from apps.decisions.services import enrolment
 from apps.patients.access import patient_view, screened_of
 from apps.patients.models import Patient
-from apps.screening.candidacy import State, candidacies_of
+from apps.screening.candidacy import candidacies_of
 from apps.trials.access import Access, trial_view
 from apps.trials.roles import Can
 
@@ -29,7 +29,7 @@ def enrol(request: HttpRequest, access: Access) -> HttpResponse:
 
     screened = screened_of(access, Can.ENROL)
     offered = [each for each in candidacies_of(access.trial, screened.filter(enrolled=None)) if each.is_open]
-    offered.sort(key=lambda each: each.state is not State.READY)
+    offered.sort(key=lambda each: not each.state.awaits_enrolment)
     dose = live.design.label(places.dose)
     return form_page(
         request,

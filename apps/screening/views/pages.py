@@ -8,7 +8,7 @@ from django.shortcuts import render
 
 from apps.patients.access import candidate_view, screened_of
 from apps.patients.models import Patient
-from apps.screening.candidacy import Candidacy, State, candidacies_of, candidacy_of
+from apps.screening.candidacy import Candidacy, candidacies_of, candidacy_of
 from apps.screening.steps import Step, next_step
 from apps.trials.access import Access, trial_view
 from apps.trials.roles import Can
@@ -26,7 +26,7 @@ def _row(access: Access, candidacy: Candidacy) -> Row:
     patient, step = candidacy.patient, next_step(candidacy) if candidacy.is_open else None
     if step is None or not access.can(step.right, patient.site):
         return Row(candidacy, step, "")
-    if candidacy.state is State.READY:
+    if candidacy.state.awaits_enrolment:
         return Row(candidacy, step, f"{access.url(step.route)}?patient={patient.pk}")
     return Row(candidacy, step, access.url(step.route, patient=patient.pk, **step.arguments))
 
@@ -50,6 +50,8 @@ def log(request: HttpRequest, access: Access) -> HttpResponse:
 @candidate_view(Can.READ_PATIENTS)
 def patient(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
     candidacy = candidacy_of(patient)
+    if candidacy.failure:  # as it was then, before the tests aged
+        candidacy = candidacy.at(candidacy.failure.on)
     given, asked = candidacy.patient.consents.all(), {each.asked.id for each in candidacy.today.consents}
     context = {
         "patient": patient,

@@ -86,6 +86,7 @@ def test_an_enrolment_recorded_late_is_judged_on_its_own_day(world):
     world.answer(patient, "2025-01-09", age=None)
     assert "more than 4 weeks old" in " ".join(faults_of(world.attest, patient))
     world.attest(patient, "2025-01-10")
+    assert (state(patient), to_do(world)) == ("Signed for an earlier day", [])
 
     def refusal(on):
         return " ".join(faults_of(world.enrol, patient=patient, on=day(on), late_because="From paper"))

@@ -94,6 +94,9 @@ def test_the_log_counts_failures_by_reason_and_a_candidate_counts_nowhere_else(w
     assert heading_of(nurse.get(url(world, "patients"))) == "1 patient"
     assert nurse.get(url(world, "visit", patient=patient)).status_code == 404
 
+    world.go("2025-03-01")
+    nurse = client_of(world.nurse)
+    assert "10⁹/L Not met Platelets: 60" in text_of(nurse.get(url(world, "patient-screening", patient=patient)))
     assert "Declined to take part." in text_of(saved(nurse, failure, cause="declined", reason="Wrong reason"))
     saved(nurse, url(world, "void-screen-failure", patient=patient), reason="Has changed their mind")
     saved(nurse, url(world, "void-candidate", patient=mistake), reason="Entered twice")

@@ -13,9 +13,12 @@ from doseline.clinical.answers import NOT_DONE, UNKNOWN, Answer, answers_from
 _Plain = dict[str, Answer | float | bool | str | date]
 _TUBE_PLACED = {"001": -19, "004": -22, "006": -12}  # days from the end of treatment
 _UNSCHEDULED: tuple[tuple[str, int, str, _Plain], ...] = (
+    ("001", -49, "specimen", {"material": "Tumour tissue", "code": "T-001-A"}),
     ("001", -42, "markers", {"p16": "Positive", "hpv": "Positive"}),
+    ("001", 42, "specimen", {"material": "Blood", "code": "B-001-A"}),
     ("001", 105, "surgery", {"operation": "Neck dissection", "viable_tumour": False}),
     ("003", -44, "markers", {"p16": "Negative", "hpv": NOT_DONE}),
+    ("007", -49, "specimen", {"material": "Saliva", "code": "S-007-A"}),
     ("007", -43, "markers", {"p16": "Equivocal", "hpv": "Negative"}),
 )
 

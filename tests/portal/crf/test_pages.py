@@ -1,5 +1,8 @@
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
 from apps.crf.models import FormEntry
-from tests.portal.crf.support import IN_MICROMOLES, LABS, WITHOUT_MARKERS, amend, enter
+from tests.portal.crf.support import IN_MICROMOLES, LABS, SPECIMEN, WITHOUT_MARKERS, amend, enter
 from tests.portal.pages import fields_of, heading_of, submit, text_of, url
 
 
@@ -73,3 +76,16 @@ def test_a_link_can_suggest_the_date_but_not_a_form_that_the_protocol_lacks(worl
     days = [fields_of(client.get(address, {"on": on}))["on"] for on in ("2025-02-03", "2025-09-01", "soon")]
     assert days == ["03 Feb 2025", "23 Feb 2025", "23 Feb 2025"]
     assert client.get(url(world, "new-entry", patient=patient, form="diary")).status_code == 404
+
+
+def test_the_tab_takes_no_more_queries_for_more_entries(world, patient, client_of):
+    client, counts = client_of(world.data_manager), []
+    world.consent(patient, "specimens", on="2025-01-01")
+    for days in (["01"], ["02", "03", "04"]):
+        for each in days:
+            enter(world, patient, "specimen", SPECIMEN, f"2025-02-{each}")
+        with CaptureQueriesContext(connection) as queries:
+            page = client.get(url(world, "patient-forms", patient=patient))
+        counts.append(len(queries))
+    assert counts[0] == counts[1]
+    assert "Add an entry" not in text_of(page)

@@ -1,9 +1,6 @@
 """Where a record is shown, and where site staff correct it."""
 
-from contextlib import suppress
 from typing import NamedTuple
-
-from django.urls import NoReverseMatch
 
 from apps.audit.models import Record
 from apps.patients.models import Patient
@@ -35,6 +32,7 @@ _FORMS = {
     "toxicity.eventdetails": ("event-details", {"event": "event_id"}),
     "toxicity.gradeperiod": ("correct-period", {"period": "pk"}),
     "screening.consent": ("correct-consent", {"consent": "pk"}),
+    "screening.checklist": ("checklist", {}),
     "crf.formentry": ("correct-entry", {"entry": "pk"}),
     "schedule.mark": ("correct-mark", {"mark": "pk"}),
     "radiotherapy.plan": ("correct-plan", {"plan": "pk"}),
@@ -56,6 +54,4 @@ def where_to_correct(access: Access, patient: Patient, record: Record, field: st
         return ""  # it is left from an enrolment that was voided
     if record == patient and patient.enrolled and field == "enrolled":
         route = "correct-enrolment"
-    with suppress(NoReverseMatch):
-        return access.url(route, patient=patient.pk, **{name: getattr(record, of) for name, of in arguments.items()})
-    return ""
+    return access.url(route, patient=patient.pk, **{name: getattr(record, of) for name, of in arguments.items()})

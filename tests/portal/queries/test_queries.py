@@ -1,14 +1,19 @@
 import pytest
 from django.core.exceptions import PermissionDenied
 
+from apps.audit.guard import record_models
 from apps.crf import services as crf
 from apps.decisions.choices import choices_of
 from apps.decisions.services.signing import sign_decision
 from apps.followup.services import treatment, visits
+from apps.patients.models import PatientRecord
 from apps.queries import services, work
 from apps.queries.models import Query
+from apps.queries.places import where_to_correct
 from apps.queries.targets import records_of, values_in
+from apps.screening.services.candidates import void_candidate
 from apps.toxicity.services.entry import NewEvent
+from apps.trials.access import Access
 from apps.trials.roles import Can
 from doseline.clinical.answers import answers_from
 from tests.portal.casebook.support import HOSTILE, amend, period_of, refusal, refused, saved
@@ -189,3 +194,26 @@ def test_one_answer_inside_a_form_is_queried(world, patient, client_of):
     assert heading_of(page) == "Query 1: HPV DNA"
     assert "Value when raised Positive Value now Negative Changed" in text_of(page)
     assert url(world, "correct-entry", patient=patient, entry=entry) in page.content.decode()
+
+
+def test_a_candidates_checklist_is_queried_and_the_query_outlives_the_candidate(world, patient, client_of):
+    candidate = world.screen()
+    world.answer(candidate)
+    query, nurse = ask(world, candidate, candidate.checklists.get(), "answers.platelets"), client_of(world.nurse)
+    assert todo(world) == [("Answer query 1", Can.ENTER_DATA)]
+    assert "Query 1 Platelets" in text_of(nurse.get(url(world, "patient-queries", patient=candidate)))
+    assert url(world, "checklist", patient=candidate) in nurse.get(page_of(world, query)).content.decode()
+
+    void_candidate(patient=candidate, **amend(world))
+    shown = text_of(saved(client_of(world.data_manager), page_of(world, query), act="close", text="Voided."))
+    assert "Patient 002, whose record has been voided" in shown
+
+
+def test_every_kind_of_record_has_a_place_where_it_is_corrected(world, patient):
+    access = Access(world.nurse, world.trial)
+    for model in (model for model in record_models() if issubclass(model, PatientRecord)):
+        record = model(pk=1, **({"event_id": 1} if hasattr(model, "event") else {}))
+        assert where_to_correct(access, patient, record, "").startswith(url(world, "patient", patient=patient))
+    assert [where_to_correct(access, patient, patient, field) for field in ("enrolled", "initials")] == [
+        url(world, route, patient=patient) for route in ("correct-enrolment", "correct-candidate")
+    ]

@@ -58,9 +58,10 @@ def locked(trail_id: int) -> Iterator[None]:
             _held.reset(token)
 
 
-def reread(record: R) -> R:
-    """The record as it stands now that the lock is held."""
-    current = type(record).objects.filter(pk=record.pk).first()
+def reread(record: R, *related: str) -> R:
+    """The record as it stands now that the lock is held, with any `related` ones loaded in the same query."""
+    found = type(record).objects.filter(pk=record.pk)
+    current = (found.select_related(*related) if related else found).first()
     if current is None:
         raise Refused(f"This record has been voided: {record.describe()}.")
     return current
@@ -141,7 +142,6 @@ def _append(
         reason=reason.strip(),
     )
     entry.mac = mac_of(entry, trail.head)
-    trail.revision, trail.head = entry.position, entry.mac
     with door():
         entry.save(force_insert=True)
-        trail.save(force_update=True)
+        Trail.objects.filter(pk=trail.pk).update(revision=entry.position, head=entry.mac)

@@ -19,6 +19,8 @@ def forms_of(version: ProtocolVersion) -> dict[str, CaseForm]:
 class FormEntry(PatientRecord):
     """One filling of one of the protocol's forms. It is always read under the version that it was entered with."""
 
+    attended = "a form entry"
+
     form = models.CharField(max_length=40, editable=False)
     on = models.DateField("date")
     version = models.ForeignKey(ProtocolVersion, models.PROTECT, related_name="+")

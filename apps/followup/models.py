@@ -26,6 +26,8 @@ class Treatment(PatientRecord):
 class Assessment(PatientRecord):
     """A visit at which toxicity was assessed. It vouches for every day up to its own."""
 
+    attended = "a visit"
+
     on = models.DateField("date")
     no_new_toxicity = models.BooleanField()
     note = models.TextField(blank=True)

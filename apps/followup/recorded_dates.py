@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from apps.patients.models import Departure, Patient
+from apps.patients.models import Departure, Patient, PatientRecord
 from doseline.dates import show_date
 from doseline.terms import FATAL
 
@@ -21,7 +21,12 @@ class RecordedDate:
 
 def recorded_dates(patient: Patient) -> list[RecordedDate]:
     """Earliest first. The starts of baseline conditions are among them."""
-    found = [RecordedDate(visit.on, "a visit", in_person=True) for visit in patient.assessments.all()]
+    found = [
+        RecordedDate(day, model.attended, in_person=True)
+        for model in PatientRecord.__subclasses__()
+        if model.attended
+        for day in model.objects.filter(patient=patient, on__gte=patient.enrolled_on).values_list("on", flat=True)
+    ]
     for treatment in patient.treatments.all():
         found.append(RecordedDate(treatment.started_on, "the start of treatment", in_person=True))
         if treatment.ended_on:

@@ -75,7 +75,7 @@ def changing_candidate(
     With `seen`, refuses if anything about the patient was entered after that revision.
     """
     with audited.locked(patient.trial_id):
-        patient = audited.reread(patient)
+        patient = audited.reread(patient, "site", "trial")
         require(by, right, patient.trial, patient.site)
         if seen is not None:
             require_unchanged(entries_of(patient), seen)

@@ -1,4 +1,5 @@
 from datetime import date
+from typing import ClassVar
 
 from django.db import models
 
@@ -36,6 +37,8 @@ class Patient(TrialRecord):
 
 class PatientRecord(Record):
     patient = models.ForeignKey(Patient, models.PROTECT, related_name="%(class)ss")
+
+    attended: ClassVar[str] = ""  # what it is, in words, if its date `on` is a day when the patient was in the trial
 
     class Meta:
         abstract = True

@@ -73,6 +73,8 @@ class PlanAcceptance(PatientRecord):
 
 
 class Fraction(PatientRecord):
+    attended = "a fraction"
+
     plan = models.ForeignKey(Plan, models.PROTECT, related_name="+")
     plan_name = models.CharField("plan", max_length=60)  # as it was on entry, for the history
     on = models.DateField("date")

@@ -17,6 +17,8 @@ class Mark(PatientRecord):
         MISSED = "missed", "Missed"
         NOT_NEEDED = "not-needed", "Not needed"
 
+    attended = "a test on the calendar"
+
     kind = models.CharField(max_length=20, choices=Kind, editable=False)
     version = models.ForeignKey(ProtocolVersion, models.PROTECT, related_name="+")
     items = models.JSONField()  # each occurrence's key, and its name at the time

@@ -4,11 +4,16 @@ import shutil
 import pytest
 
 from tests.guards.deployments import Embedded, Production
-from tests.servers import run
+from tests.mail import smtp_server
+from tests.servers import free_port, run
 
 
 def _started_then_verified(deployment):
-    with deployment:
+    with smtp_server(port := free_port()) as deployment.mailbox, deployment:
+        deployment.env |= {
+            "DOSELINE_SMTP_URL": f"smtp://127.0.0.1:{port}",
+            "DOSELINE_MAIL_FROM": "doseline@example.org",
+        }
         yield deployment.start()
         verified = run("verify", env=deployment.env)
         assert verified.returncode == 0, verified.stdout + verified.stderr

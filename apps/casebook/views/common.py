@@ -19,8 +19,6 @@ from doseline.vocabulary import Vocabulary
 
 
 def _onward(access: Access, patient: Patient) -> str:
-    if not Patient.objects.filter(pk=patient.pk).exists():
-        return access.url("patients")
     if access.can(Can.ADJUDICATE, patient.site) and case_of(patient).needs_exit_ruling:
         return access.url("rule-on-exit", patient=patient.pk)
     return access.url("patient", patient=patient.pk)

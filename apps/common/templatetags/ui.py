@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from django import template
 from django.forms import BaseForm, BoundField
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
@@ -60,19 +60,13 @@ def trial_url(context: template.Context, route: str, **kwargs: object) -> str:
 @register.simple_tag(takes_context=True)
 def tab(context: template.Context, name: str, label: str) -> str:
     request = context["request"]
-    try:
-        address = trial_url(context, name) if hasattr(request, "access") else reverse(name)
-    except NoReverseMatch:
-        return ""
+    address = trial_url(context, name) if hasattr(request, "access") else reverse(name)
     return _link(address, label, request.path.startswith(address))
 
 
 @register.simple_tag(takes_context=True)
 def patient_tab(context: template.Context, name: str, label: str) -> str:
-    try:
-        address = trial_url(context, name, patient=context["patient"].pk)
-    except NoReverseMatch:
-        return ""
+    address = trial_url(context, name, patient=context["patient"].pk)
     return _link(address, label, context["request"].path == address)
 
 

@@ -1,4 +1,10 @@
+import pytest
+
+from apps.common.refusals import Refused
+from apps.crf.services import record_entry
 from apps.followup.services import leaving
+from apps.schedule.services import record_done
+from doseline.clinical.answers import answers_from
 from tests.portal.casebook.support import amend, correct, course, period_of, refused, status
 from tests.world import day
 
@@ -74,3 +80,20 @@ def test_a_death_cannot_come_before_the_month_in_which_an_event_began(world, pat
     world.report(patient, "Dysphagia", 3, "Jun 2025")
     with refused("is Jun 2025, which is after the patient's death (31 May 2025)", "on"):
         die(world, patient, "2025-05-31")
+
+
+def test_a_withdrawal_cannot_come_before_a_form_or_a_test(world):
+    (patient,) = world.cohort(size=1)
+    world.go("2025-01-20")
+
+    def withdraw(on):
+        return leaving.record_withdrawal(patient=patient, on=day(on), details="Moved away", by=world.nurse)
+
+    answers = answers_from({"p16": "Positive"})
+    record_entry(patient=patient, form="markers", on=day("2025-01-05"), answers=answers, by=world.nurse)
+    with pytest.raises(Refused, match="before a form entry, on 05 Jan 2025"):
+        withdraw("2025-01-04")
+    record_done(patient=patient, items=["work_up-before-treatment_start"], on=day("2025-01-08"), by=world.nurse)
+    with pytest.raises(Refused, match="before a test on the calendar, on 08 Jan 2025"):
+        withdraw("2025-01-07")
+    assert withdraw("2025-01-08").on == day("2025-01-08")

@@ -89,3 +89,13 @@ def test_someone_who_has_left_the_team_is_neither_sent_nor_shown_it(world, mailb
     send_waiting()
     assert mailbox.messages == []
     assert "You have none yet" in text_of(client_of(world.statistician).get("/notifications/"))
+
+
+def test_a_deadline_is_told_to_that_sites_staff_when_near_and_when_passed(world, mailbox, work):
+    (patient,) = world.cohort(size=1)
+    world.report(patient, "Myelodysplastic syndrome", 4, attribution="unrelated")  # 30 days: due at the end of 31 Jan
+    for on, near, passed in (("2025-01-29", 0, 0), ("2025-01-30", 1, 0), ("2025-01-31", 1, 0), ("2025-02-01", 1, 1)):
+        world.go(on)
+        work()
+        assert mailbox.told("due within 48 hours") == ["investigator", "nurse", "principal"] * near, on
+        assert mailbox.told("overdue") == ["investigator", "nurse", "principal"] * passed, on

@@ -110,3 +110,24 @@ def test_a_severe_event_under_an_unlisted_name_is_put_to_people_until_the_next_s
     assert "Patient 001: Zygomatic clicking, grade 3" in signing
     world.sign()
     assert "on no list" not in today(world.investigator)
+
+
+def test_work_across_trials_is_ordered_by_consequence_and_not_by_trial_or_date(world, client_of):
+    other = World(code="OTHER", opened=None)
+    (late,) = other.cohort(size=1)
+    for patient in world.cohort():
+        world.treat(patient, "2025-02-23")
+    world.go("2025-09-01")
+    other.report(late, "Sepsis", 4)
+    shown = text_of(client_of(world.nurse).get("/work/"))
+    marks = (
+        "Safety (",
+        "OTHER · Patient 001: First notice",
+        "Holding up",
+        "HN-PROTON · Patient 001: Closing",
+        "Overdue (",
+    )
+    places = [shown.index(mark) for mark in marks]
+    assert places == sorted(places)
+    assert "24 hours left" in shown
+    assert "Patient 00" not in text_of(client_of(world.dsmb).get("/work/"))

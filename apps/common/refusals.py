@@ -1,6 +1,7 @@
 """How a service says no. Every message is fit to show."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 
 class Refused(Exception):
@@ -33,3 +34,21 @@ class Outdated(Refused):
 def require_reason(reason: str, field: str = "reason") -> None:
     if not reason.strip():
         raise Refused("Give a reason.", field)
+
+
+class Faults:
+    """Gathers refusals, so that the user learns of all the faults at once."""
+
+    def __init__(self) -> None:
+        self._found: list[Refused] = []
+
+    @contextmanager
+    def gathered(self, prefix: str = "") -> Iterator[None]:
+        try:
+            yield
+        except Refused as refusal:
+            self._found.append(refusal.within(prefix) if prefix else refusal)
+
+    def refuse_if_any(self) -> None:
+        if self._found:
+            raise Refused.together(self._found)

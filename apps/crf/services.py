@@ -6,13 +6,12 @@ from datetime import date
 from apps.accounts.models import User
 from apps.audit import audited
 from apps.common.answers import require_valid
-from apps.common.refusals import Outdated, Refused
+from apps.common.refusals import Faults, Outdated, Refused
 from apps.crf.models import FormEntry, forms_of
 from apps.crf.policies import check_date, check_not_entered_yet
 from apps.crf.selectors import entry_versions
 from apps.patients.access import changing
 from apps.patients.models import Patient
-from apps.toxicity.faults import Faults
 from apps.trials.models import ProtocolVersion
 from apps.trials.selectors import signed_versions
 from doseline.clinical.answers import Answers, to_json

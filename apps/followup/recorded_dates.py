@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from apps.patients.models import Departure, Patient, PatientRecord
 from doseline.dates import show_date
@@ -25,7 +26,7 @@ def recorded_dates(patient: Patient) -> list[RecordedDate]:
         RecordedDate(day, model.attended, in_person=True)
         for model in PatientRecord.__subclasses__()
         if model.attended
-        for day in model.objects.filter(patient=patient, on__gte=patient.enrolled_on).values_list("on", flat=True)
+        for day in _days_since_enrolment(model, patient)
     ]
     for treatment in patient.treatments.all():
         found.append(RecordedDate(treatment.started_on, "the start of treatment", in_person=True))
@@ -39,3 +40,7 @@ def recorded_dates(patient: Patient) -> list[RecordedDate]:
     for left in patient.departures.all():
         found.append(RecordedDate(left.on, f"the patient's {left.kind}", in_life=left.kind != Departure.Kind.DEATH))
     return sorted(found, key=lambda recorded: recorded.day)
+
+
+def _days_since_enrolment(model: Any, patient: Patient) -> list[date]:
+    return list(model.objects.filter(patient=patient, on__gte=patient.enrolled_on).values_list("on", flat=True))

@@ -4,14 +4,13 @@ from datetime import date
 
 from apps.accounts.models import User
 from apps.audit import audited
-from apps.common.refusals import Refused, require_reason
+from apps.common.refusals import Faults, Refused, require_reason
 from apps.followup.cases import case_of
 from apps.followup.models import ExitRuling
 from apps.followup.recorded_dates import recorded_dates
 from apps.patients.access import changing
 from apps.patients.models import Departure, Patient
 from apps.patients.policies import check_since_enrolment, died_on
-from apps.toxicity.faults import Faults
 from apps.toxicity.services.entry import add_fatal_event
 from apps.toxicity.services.following import follow_death
 from doseline.dates import show_date

@@ -6,12 +6,11 @@ from datetime import date
 
 from apps.accounts.models import User
 from apps.audit import audited
-from apps.common.refusals import Refused
+from apps.common.refusals import Faults, Refused
 from apps.followup.models import Assessment
 from apps.patients.access import changing
 from apps.patients.models import Patient
 from apps.patients.policies import check_within_participation
-from apps.toxicity.faults import Faults
 from apps.toxicity.models import GradePeriod
 from apps.toxicity.services.entry import NewEvent, Report, add_event, change_grade
 from apps.toxicity.services.following import check_visit_can_move, follow_visit

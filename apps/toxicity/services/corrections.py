@@ -2,12 +2,11 @@
 
 from apps.accounts.models import User
 from apps.audit import audited
-from apps.common.refusals import Refused, require_reason
+from apps.common.refusals import Faults, Refused, require_reason
 from apps.patients.access import changing
 from apps.patients.models import Patient
 from apps.toxicity import policies
 from apps.toxicity.assessment import most_related
-from apps.toxicity.faults import Faults
 from apps.toxicity.models import AdverseEvent, GradePeriod
 from apps.toxicity.selectors import periods_of
 from apps.toxicity.services.saving import lapse_ruling, save_periods

@@ -6,12 +6,11 @@ from typing import Any
 
 from apps.accounts.models import User
 from apps.audit import audited
-from apps.common.refusals import Refused
+from apps.common.refusals import Faults, Refused
 from apps.patients.access import changing
 from apps.patients.models import Patient
 from apps.toxicity import policies
 from apps.toxicity.assessment import most_related, possible_outcomes, treatments_to_judge
-from apps.toxicity.faults import Faults
 from apps.toxicity.models import CRITERIA, AdverseEvent, Attribution, EventDetails, GradePeriod
 from apps.toxicity.selectors import periods_of
 from apps.toxicity.services.corrections import correct_event

@@ -5,11 +5,10 @@ from datetime import date
 
 from apps.accounts.models import User
 from apps.audit import audited
-from apps.common.refusals import Refused
+from apps.common.refusals import Faults, Refused
 from apps.patients.access import changing
 from apps.patients.models import Patient
 from apps.toxicity import policies
-from apps.toxicity.faults import Faults
 from apps.toxicity.models import AdverseEvent, GradePeriod
 from apps.toxicity.reading import last_visit
 from apps.toxicity.selectors import periods_of, visits_that_saw

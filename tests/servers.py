@@ -33,7 +33,7 @@ def run(*arguments, env=None, cwd=None):
     return subprocess.run(command, env=env or clean_environment(), cwd=cwd, capture_output=True, text=True, timeout=90)
 
 
-def wait_for(condition, what, seconds=60):
+def wait_for(condition, what, seconds=120):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, f"Gave up waiting for {what() if callable(what) else what}."

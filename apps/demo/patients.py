@@ -22,7 +22,7 @@ class Story:
     site: int
     enrolled_days_ago: int
     events: tuple[Course, ...]
-    first_visits: tuple[int, ...] = (*_EARLY_VISITS, 140, 186)
+    first_visits: tuple[int, ...] = (-25, -4, 42, 98, 140, 186)
     stopped_because: str = ""
 
     @property
@@ -58,7 +58,13 @@ COHORTS = (
         ),
     ),
     (
-        Story("007", 0, 262, (_mucositis(3, 62), _dermatitis(2), Course("Dry mouth", {-16: 2, 112: 3, 165: 2}))),
+        Story(
+            "007",
+            0,
+            262,
+            (_mucositis(3, 62), _dermatitis(2), Course("Dry mouth", {-16: 2, 112: 3, 165: 2})),
+            (*_EARLY_VISITS, 140, 186),
+        ),
         # The closing assessment is overdue, and is what the visitor records.
         Story("008", 0, 243, (_mucositis(3, 58), Course("Dry mouth", {-12: 2, 130: 1})), (*_EARLY_VISITS, 140)),
         Story("009", 1, 196, (_mucositis(3, 75), _dermatitis(3), Course("Dysgeusia", {-19: 2})), (*_EARLY_VISITS, 135)),

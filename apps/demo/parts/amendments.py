@@ -1,9 +1,9 @@
-"""A draft of version 2, which nobody has signed."""
+"""Version 2, which is the example protocol, and a draft of version 3 that nobody has signed."""
 
 from collections.abc import Iterator
 from functools import partial
 
-from apps.demo.stage import Stage, Step
+from apps.demo.stage import CALENDAR_DAYS_AGO, Stage, Step
 from apps.trials.services.protocols import ProtocolFiles, write_version
 
 _SUMMARY = "A synthetic amendment: a shorter DLT window, three more patients, and a limit on the dose to the larynx."
@@ -16,7 +16,13 @@ _CHANGES = {
 
 
 def steps(stage: Stage) -> Iterator[Step]:
+    yield stage.ago(CALENDAR_DAYS_AGO), partial(_add_the_calendar, stage)
     yield stage.ago(2), partial(_write, stage)
+
+
+def _add_the_calendar(stage: Stage) -> None:
+    summary, by = "A synthetic amendment: the calendar of visits and tests.", stage.users["statistician"]
+    stage.sign(write_version(trial=stage.trial, files=stage.files, summary=summary, by=by))
 
 
 def _write(stage: Stage) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 from apps.crf.services import record_entry
 from apps.demo.parts.crf import plausible_answers
 from apps.demo.patients import ENROLMENT, STORIES, TREATMENT_DAYS, Story
-from apps.demo.stage import Stage, Step
+from apps.demo.stage import CALENDAR_DAYS_AGO, Stage, Step
 from apps.schedule.models import Mark
 from apps.schedule.services import record_done, record_not_done
 from doseline.clinical.calendar import Course, Edition, Occurrence, occurrences_of
@@ -15,20 +15,21 @@ from doseline.clinical.calendar import Course, Edition, Occurrence, occurrences_
 _TESTS_ONLY = 70  # the tests at 8 to 12 weeks fall between two visits
 
 # Each is a patient, a calendar entry and the day on which it should have been done.
-_NEVER_DONE = {("005", "labs", -11), ("006", "hearing", 365), ("009", "verification", _TESTS_ONLY)}
-_LATE = {("004", "hearing", _TESTS_ONLY): 98}
-_MISSED = {("002", "photography", -25): "The mouth was too sore to open for the camera."}
+_NEVER_DONE = {("007", "labs", -11), ("006", "hearing", 365), ("009", "verification", _TESTS_ONLY)}
+_LATE = {("007", "hearing", _TESTS_ONLY): 98}
+_MISSED = {("007", "photography", -25): "The mouth was too sore to open for the camera."}
 
 
 def steps(stage: Stage) -> Iterator[Step]:
-    edition = Edition.of(stage.files.checked())
+    since = stage.ago(CALENDAR_DAYS_AGO)
+    editions = [Edition(()), Edition.of(stage.files.checked(), since)]
     for story in STORIES:
         day_of = partial(stage.day, story)
         course = Course(stage.today, day_of(ENROLMENT), day_of(-TREATMENT_DAYS), day_of(0))
         days = (ENROLMENT, *story.visits, _TESTS_ONLY)
         done: dict[int, list[Occurrence]] = defaultdict(list)
-        for each in occurrences_of([edition], course):
-            day = next((day for day in days if each.covers(day_of(day))), None)
+        for each in occurrences_of(editions, course):
+            day = next((day for day in days if each.covers(day_of(day)) and day_of(day) > since), None)
             if day is None or each.entry.visit or (planned := (story.number, each.entry.id, day)) in _NEVER_DONE:
                 continue
             if planned in _MISSED:

@@ -7,6 +7,7 @@ from functools import partial
 
 from apps.decisions.live import read_live
 from apps.decisions.services.enrolment import available_places, enrol
+from apps.decisions.services.places import settle_places
 from apps.demo.patients import ENROLMENT, STORIES, Story
 from apps.demo.stage import Stage, Step
 from apps.patients.models import Patient
@@ -90,3 +91,4 @@ def _fail(stage: Stage, number: str, cause: ScreenFailure.Cause, details: str) -
 def _enrol(stage: Stage, story: Story) -> None:
     places = available_places(read_live(stage.trial))
     enrol(patient=stage.patient(story), places_seen=places.pk, by=stage.nurse)
+    settle_places(stage.trial)  # it follows every change, but the story holds the lock for most of its length

@@ -23,7 +23,7 @@ _IN_A_TRIAL = [path("", include(f"apps.{app}.urls")) for app in _TRIAL_APPS]
 
 urlpatterns = [
     path("", home, name="home"),
-    path("work/", all_work, name="all-work"),
+    path("worklist/", all_work, name="all-work"),
     path("notifications/", notifications, name="notifications"),
     path("healthz", healthz),
     path("", include("apps.accounts.urls")),

@@ -9,14 +9,26 @@ from django.db import transaction
 
 from apps.audit import audited
 from apps.common import clock
-from apps.demo.parts import amendments, course, crf, decisions, expedited, queries, radiotherapy, schedule, screening
+from apps.demo.parts import (
+    amendments,
+    course,
+    crf,
+    decisions,
+    expedited,
+    notifications,
+    queries,
+    radiotherapy,
+    schedule,
+    screening,
+)
 from apps.demo.stage import Stage, Step
 from apps.trials.models import Trial
 from apps.trials.services.protocols import ProtocolFiles
 
 _OPENED_DAYS_AGO = 770
 _SINGLY_DAYS_AGO = 14  # each day since then is a change of its own
-_PARTS = (decisions, screening, course, radiotherapy, crf, schedule, expedited, queries, amendments)  # in a day's order
+# In a day's order.
+_PARTS = (decisions, screening, course, radiotherapy, crf, schedule, expedited, queries, amendments, notifications)
 
 
 @transaction.atomic

@@ -56,5 +56,5 @@ def _lines(user: User, standings: list[Standing], work: _Work) -> Iterator[str]:
         access = Access(user, standing.trial)
         rows = [*decision_rows(access, standing), *patient_rows(access, *work(standing.trial))]
         if mine := sections(row for row in rows if row.address):
-            counts = "; ".join(f"{heading.lower()} {len(each)}" for heading, each in mine)
-            yield f"{standing.trial.code}: {counts}."
+            yield f"In {standing.trial.code}"
+            yield from (f"- {heading}: {len(each)}" for heading, each in mine)

@@ -14,4 +14,5 @@ def test_the_worklist_across_trials_and_the_notifications(as_role):
     expect(heading(nurse)).to_have_text("Patient 009: safety reports")
 
     follow(nurse, "Notifications")
-    expect(nurse.get_by_text("None is e-mailed")).to_be_visible()
+    follow(nurse, "HN-PROTON: A dose has been approved")
+    expect(heading(nurse)).to_have_text("Accrual is suspended")

@@ -14,7 +14,7 @@ def first_run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("first-run")
     with portal("serve", folder) as server:
         link = re.search(r"http\S+/set-up/\S+", server.output)[0]
-        typed = {"name": "Ada", "email": EMAIL, "new_password": PASSWORD, "password_again": PASSWORD}
+        typed = {"name": "Administrator", "email": EMAIL, "new_password": PASSWORD, "password_again": PASSWORD}
         assert "/set-up/" not in Person().fill(link, **typed)().url
     return server.output, folder / "data"
 

@@ -1,4 +1,4 @@
-EMAIL = "ada@example.org"
+EMAIL = "administrator@example.org"
 PASSWORD = "a long test password"
 
 

@@ -26,7 +26,7 @@ def steps(stage: Stage) -> Iterator[Step]:
     for story in STORIES:
         day_of = partial(stage.day, story)
         course = Course(stage.today, day_of(ENROLMENT), day_of(-TREATMENT_DAYS), day_of(0))
-        days = (ENROLMENT, *story.visits, _TESTS_ONLY)
+        days = (ENROLMENT, *story.visits, _TESTS_ONLY, (since - day_of(0)).days + 1)
         done: dict[int, list[Occurrence]] = defaultdict(list)
         for each in occurrences_of(editions, course):
             day = next((day for day in days if each.covers(day_of(day)) and day_of(day) > since), None)

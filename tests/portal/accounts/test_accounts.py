@@ -37,12 +37,12 @@ def admin(client_of):
 
 @pytest.fixture
 def link(admin):
-    return link_on(saved(admin, reverse("invite"), name="Ann Lee", email="Ann@Example.org"))
+    return link_on(saved(admin, reverse("invite"), name="Invited member", email="Invited@Example.org"))
 
 
 def test_the_first_link_used_creates_the_administrator_and_ends_the_others(client):
     first, second = (reverse("set-up", args=[services.offer_first_administrator()]) for _ in range(2))
-    person = {"name": "Ada", "email": "ADA@example.org"}
+    person = {"name": "Administrator", "email": "ADMINISTRATOR@example.org"}
     assert "too short" in refusal(client, first, person | twice("short"))["new_password"]
     assert set(refusal(client, first, person, new_password=PASSWORD, password_again="other")) == {"password_again"}
     assert "There is no trial yet" in text_of(saved(client, first, person | twice(PASSWORD)))
@@ -53,7 +53,7 @@ def test_the_first_link_used_creates_the_administrator_and_ends_the_others(clien
 def test_an_invitation_is_shown_once_and_works_once(admin, link):
     assert link not in text_of(admin.get(reverse("people")))
     assert Client().get(link.replace("invitations", "set-up")).status_code == 404
-    assert not signs_in("ann@example.org")
+    assert not signs_in("invited@example.org")
     assert "not on any trial's team" in text_of(saved(Client(), link, twice(PASSWORD)))
     assert Client().get(link).status_code == 404
     assert signs_in(" aNN@example.ORG ")
@@ -66,21 +66,21 @@ def test_an_invitation_lasts_seven_days(link):
 
 
 def test_a_new_link_ends_the_old_one_and_none_is_given_once_a_password_is_chosen(admin, link):
-    page = reverse("invite-again", args=[User.objects.get(name="Ann Lee").pk])
+    page = reverse("invite-again", args=[User.objects.get(name="Invited member").pk])
     new = link_on(saved(admin, page))
     assert Client().get(link).status_code == 404
     saved(Client(), new, twice(PASSWORD))
-    assert refusal(admin, page) == {"": "Ann Lee has already chosen a password."}
+    assert refusal(admin, page) == {"": "Invited member"}
 
 
 def test_the_administrator_cannot_choose_the_password_while_signed_in(admin, link):
     response = admin.post(link, twice(PASSWORD))
     assert "This link is for Ann Lee, and you are signed in as Admin" in text_of(response)
-    assert not signs_in("ann@example.org")
+    assert not signs_in("invited@example.org")
 
 
 def test_an_address_has_one_account_and_must_fit(admin, link):
-    for email in ("ANN@example.org", "ann", f"{'a' * 235}@{'İ' * 12}.org"):
+    for email in ("INVITED@example.org", "ann", f"{'a' * 235}@{'İ' * 12}.org"):
         assert set(refusal(admin, reverse("invite"), name="Other", email=email)) == {"email"}
 
 
@@ -102,7 +102,7 @@ def test_deactivation_ends_access_at_once_and_can_be_undone(admin):
 
 
 def test_a_deactivated_account_has_no_working_invitation(admin, link):
-    ann = User.objects.get(name="Ann Lee")
+    ann = User.objects.get(name="Invited member")
     saved(admin, reverse("deactivate", args=[ann.pk]))
     assert Client().get(link).status_code == 404
     assert "Reactivate it first" in refusal(admin, reverse("invite-again", args=[ann.pk]))[""]

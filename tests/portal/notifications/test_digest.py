@@ -18,5 +18,5 @@ def test_the_digest_comes_once_from_seven_at_the_site_to_those_with_work(world, 
     assert len(at(1, 3, 5, 59)) == 3  # still 2 January there
     assert len(at(1, 3, 13, 0)) == 6
     assert mailbox.messages[0]["Subject"] == "Your work for 02 Jan 2025"
-    assert mailbox.messages[0].get_content().startswith("HN-PROTON: ")
+    assert mailbox.messages[0].get_content().splitlines()[0] == "In HN-PROTON"
     assert "001" not in mailbox.messages[0].get_content()

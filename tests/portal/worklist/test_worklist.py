@@ -119,7 +119,7 @@ def test_work_across_trials_is_ordered_by_consequence_and_not_by_trial_or_date(w
         world.treat(patient, "2025-02-23")
     world.go("2025-09-01")
     other.report(late, "Sepsis", 4)
-    shown = text_of(client_of(world.nurse).get("/work/"))
+    shown = text_of(client_of(world.nurse).get("/worklist/"))
     marks = (
         "Safety (",
         "OTHER · Patient 001: First notice",
@@ -130,4 +130,4 @@ def test_work_across_trials_is_ordered_by_consequence_and_not_by_trial_or_date(w
     places = [shown.index(mark) for mark in marks]
     assert places == sorted(places)
     assert "24 hours left" in shown
-    assert "Patient 00" not in text_of(client_of(world.dsmb).get("/work/"))
+    assert "Patient 00" not in text_of(client_of(world.dsmb).get("/worklist/"))

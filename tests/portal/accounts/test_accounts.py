@@ -56,7 +56,7 @@ def test_an_invitation_is_shown_once_and_works_once(admin, link):
     assert not signs_in("invited@example.org")
     assert "not on any trial's team" in text_of(saved(Client(), link, twice(PASSWORD)))
     assert Client().get(link).status_code == 404
-    assert signs_in(" aNN@example.ORG ")
+    assert signs_in(" iNVITED@example.ORG ")
 
 
 def test_an_invitation_lasts_seven_days(link):
@@ -70,17 +70,17 @@ def test_a_new_link_ends_the_old_one_and_none_is_given_once_a_password_is_chosen
     new = link_on(saved(admin, page))
     assert Client().get(link).status_code == 404
     saved(Client(), new, twice(PASSWORD))
-    assert refusal(admin, page) == {"": "Invited member"}
+    assert refusal(admin, page) == {"": "Invited member has already chosen a password."}
 
 
 def test_the_administrator_cannot_choose_the_password_while_signed_in(admin, link):
     response = admin.post(link, twice(PASSWORD))
-    assert "This link is for Ann Lee, and you are signed in as Admin" in text_of(response)
+    assert "This link is for Invited member, and you are signed in as Admin" in text_of(response)
     assert not signs_in("invited@example.org")
 
 
 def test_an_address_has_one_account_and_must_fit(admin, link):
-    for email in ("INVITED@example.org", "ann", f"{'a' * 235}@{'İ' * 12}.org"):
+    for email in ("INVITED@example.org", "invited", f"{'a' * 235}@{'İ' * 12}.org"):
         assert set(refusal(admin, reverse("invite"), name="Other", email=email)) == {"email"}
 
 
@@ -102,10 +102,10 @@ def test_deactivation_ends_access_at_once_and_can_be_undone(admin):
 
 
 def test_a_deactivated_account_has_no_working_invitation(admin, link):
-    ann = User.objects.get(name="Invited member")
-    saved(admin, reverse("deactivate", args=[ann.pk]))
+    invited = User.objects.get(name="Invited member")
+    saved(admin, reverse("deactivate", args=[invited.pk]))
     assert Client().get(link).status_code == 404
-    assert "Reactivate it first" in refusal(admin, reverse("invite-again", args=[ann.pk]))[""]
+    assert "Reactivate it first" in refusal(admin, reverse("invite-again", args=[invited.pk]))[""]
 
 
 def test_an_administrator_always_remains():

@@ -1,5 +1,6 @@
 """Each morning, how much each person has to do. It gives counts alone."""
 
+import logging
 from collections.abc import Callable, Iterator
 from functools import cache
 from zoneinfo import ZoneInfo
@@ -21,6 +22,8 @@ from apps.worklist.rows import decision_rows, patient_rows, sections
 from doseline.dates import show_date
 
 _FROM_HOUR = 7
+
+_log = logging.getLogger(__name__)
 
 _Work = Callable[[Trial], tuple[Live, list[Item]]]
 
@@ -54,7 +57,12 @@ def _lines(user: User, standings: list[Standing], work: _Work) -> Iterator[str]:
         if standing.version is None:
             continue
         access = Access(user, standing.trial)
-        rows = [*decision_rows(access, standing), *patient_rows(access, *work(standing.trial))]
+        try:
+            rows = [*decision_rows(access, standing), *patient_rows(access, *work(standing.trial))]
+        except Exception:  # one trial's fault must not cost everyone their digest
+            _log.exception("The work of trial %s could not be counted.", standing.trial.pk)
+            yield f"The work in {standing.trial.code} could not be counted. Open its worklist."
+            continue
         if mine := sections(row for row in rows if row.address):
             yield f"In {standing.trial.code}"
             yield from (f"- {heading}: {len(each)}" for heading, each in mine)

@@ -46,7 +46,9 @@ class Item:
         late = (self.patient.site.today() - self.due).days
         if late > 0:
             return f"Overdue by {count(late, 'day')}"
-        return f"In {count(-late, 'day')}" if late else "Due today"
+        if not late:
+            return "Due today"
+        return f"In {count(-late, 'day')}" if self.rank is Rank.UPCOMING else f"{count(-late, 'day')} left"
 
     @property
     def is_overdue(self) -> bool:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 
+from apps.decisions.cautions import cautions_of
 from apps.decisions.live import Live
-from apps.decisions.unlisted import unlisted_since_signing
 from apps.followup.cases import Case
 from apps.patients.work import Item, Rank
 from apps.trials.roles import Can
@@ -19,12 +19,8 @@ def items(live: Live) -> Iterator[Item]:
     advice = live.recommendation
     for case in live.cases:
         yield from (*_rulings(case, advice), *_treatment(case, advice), *_closing(case, advice))
-    for period in unlisted_since_signing(live):
-        title, arguments = "Check a term that is on no list", {"event": period.event_id}
-        detail = f"{period.describe()}. If it is a listed toxicity under another name, correct it so that it counts."
-        yield Item(
-            period.patient, Rank.SAFETY, title, detail, None, Can.ADJUDICATE, "Check", "correct-event", arguments
-        )
+    for each in cautions_of(live):
+        yield Item(each.patient, Rank.SAFETY, each.title, each.text, None, Can.ADJUDICATE, "Check", "patient")
 
 
 def _effect(case: Case, advice: Recommendation) -> str:

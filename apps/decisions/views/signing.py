@@ -11,13 +11,13 @@ from apps.common.forms import ReasonForm
 from apps.common.pages import Answers, form_page, posted
 from apps.common.refusals import Refused
 from apps.decisions import forms
+from apps.decisions.cautions import cautions_of
 from apps.decisions.choices import choices_of
 from apps.decisions.figures import Figures
 from apps.decisions.live import read_live
 from apps.decisions.models import BoardReview
 from apps.decisions.selectors import decisions_of
 from apps.decisions.services import board, signing
-from apps.decisions.unlisted import unlisted_since_signing
 from apps.trials.access import Access, trial_view
 from apps.trials.roles import Can
 
@@ -45,7 +45,7 @@ def sign(request: HttpRequest, access: Access) -> HttpResponse:
         template="decisions/sign.html",
         figures=Figures(live.version.protocol, live.recommendation),
         frozen_because=last.places.frozen_because if last and last.places else "",
-        unlisted=unlisted_since_signing(live),
+        cautions=cautions_of(live),
         has_choices=bool(choices),
         back=access.url("decision"),
     )

@@ -1,9 +1,13 @@
 import pytest
 
 from apps.followup.services.leaving import record_withdrawal
+from apps.followup.services.treatment import record_treatment
 from apps.followup.services.visits import report_event
+from apps.toxicity.services.corrections import void_period
+from apps.toxicity.services.entry import add_baseline_condition
+from tests.portal.casebook.support import amend, correct, period_of, rule
 from tests.portal.pages import heading_of, text_of, url
-from tests.world import NewEvent, World, account
+from tests.world import NewEvent, World, account, day
 
 
 @pytest.fixture
@@ -131,3 +135,39 @@ def test_work_across_trials_is_ordered_by_consequence_and_not_by_trial_or_date(w
     assert places == sorted(places)
     assert "24 hours left" in shown
     assert "Patient 00" not in text_of(client_of(world.dsmb).get("/worklist/"))
+
+
+@pytest.mark.parametrize("change", ["void", "grade", "treatment"])
+def test_a_confirmed_dlt_cannot_go_without_the_investigator_and_the_signer_being_told(world, today, client_of, change):
+    patient = world.follow(world.cohort(), dlts=1)[0]
+    period = period_of(patient)
+    rule(world, period, True)
+    assert "no longer counts" not in today(world.investigator)
+    if change == "void":
+        void_period(period=period, **amend(world))
+    elif change == "grade":
+        correct(world, period, grade=2)
+    else:
+        world.go("2025-09-01")
+        dates = {"started_on": patient.enrolled_on, "ended_on": day("2025-08-01")}
+        record_treatment(patient=patient, completed=True, **dates, **amend(world))
+    assert "Patient 001: Check a DLT that no longer counts" in today(world.investigator)
+    assert "no longer counts" in text_of(client_of(world.statistician).get(url(world, "sign-decision")))
+    world.sign()
+    assert "no longer counts" not in today(world.investigator)
+
+
+def test_a_dlt_that_the_investigator_overrules_raises_no_caution(world, today):
+    period = period_of(world.follow(world.cohort(), dlts=1)[0])
+    rule(world, period, True)
+    rule(world, period, False)
+    assert "no longer counts" not in today(world.investigator)
+
+
+def test_a_baseline_condition_that_would_mask_a_rule_is_put_to_the_investigator(world, today):
+    (patient,) = world.cohort(size=1)
+    for term, grade in (("Osteonecrosis", 3), ("Dysphagia", 2), ("Hypertension", 3)):
+        add_baseline_condition(patient=patient, new=NewEvent(term, grade, "2024"), by=world.nurse)
+    shown = today(world.investigator)
+    assert "Check a severe baseline condition Osteonecrosis, grade 3" in shown
+    assert shown.count("Check a severe baseline") == 1

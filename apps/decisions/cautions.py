@@ -1,0 +1,62 @@
+"""Entries that could keep a DLT from the rules. Each is put to people until the next decision is signed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from apps.audit.history import entries_about
+from apps.decisions.live import Live
+from apps.decisions.models import Decision
+from apps.decisions.selectors import last_decision
+from apps.patients.models import Patient
+from apps.scales.selectors import vocabulary_of
+from apps.toxicity.models import DltRuling
+from doseline.clinical.dlt import Status
+from doseline.clinical.reportable import SEVERE
+
+
+@dataclass(frozen=True)
+class Caution:
+    patient: Patient
+    title: str
+    text: str
+
+
+def cautions_of(live: Live) -> list[Caution]:
+    signed = last_decision(live.trial)
+    return [*_lost_dlts(live, signed), *_unseen_by_the_rules(live, signed)]
+
+
+def _lost_dlts(live: Live, signed: Decision | None) -> Iterator[Caution]:
+    rulings = DltRuling.with_voided.filter(patient__trial=live.trial).select_related("period__event").order_by("id")
+    latest = {ruling.period_id: ruling for ruling in rulings}
+    confirmed = {ruling.patient_id: ruling for ruling in latest.values() if ruling.counts}
+    for case in live.cases:
+        ruling = confirmed.get(case.patient.pk)
+        if ruling is None or case.outcome.status is Status.DLT:
+            continue
+        then = signed.basis.patients.get(case.patient.number) if signed else None
+        if signed and then and then.status is not Status.DLT and ruling.signature_id < signed.signature_id:
+            continue  # it had already gone when that decision was signed
+        text = (
+            f"An investigator confirmed {ruling.period.event.term} as a DLT, and a later change to the record means "
+            "that it no longer counts. The patient's history shows the change."
+        )
+        yield Caution(case.patient, "Check a DLT that no longer counts", text)
+
+
+def _unseen_by_the_rules(live: Live, signed: Decision | None) -> Iterator[Caution]:
+    protocol = live.version.protocol
+    vocabulary, rules = vocabulary_of(live.trial, protocol), (*protocol.dlt.events, *protocol.safety)
+    for case in live.cases:
+        for period in case.periods:
+            term, is_baseline = period.event.term, period.start < case.patient.enrolled_on
+            if is_baseline and any(rule.matches(term, period.grade, None) for rule in rules):
+                title = "Check a severe baseline condition"
+                text = f"{term}, grade {period.grade}, is recorded as present at enrolment, so only worse can count."
+            elif not is_baseline and period.grade >= SEVERE and not vocabulary.lists(term):
+                title = "Check a term that is on no list"
+                text = f"{period.describe()}. If it is a listed toxicity under another name, correct it."
+            else:
+                continue
+            if signed is None or entries_about(period, period.event).filter(position__gt=signed.revision).exists():
+                yield Caution(case.patient, title, text)

@@ -1,5 +1,6 @@
 """Where someone stands in screening: their records, judged on one day by one version of the protocol."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum
@@ -47,16 +48,24 @@ class ConsentState:
 
     asked: screening.Consent
     latest: Consent | None
+    declined_on: date | None = None  # when the patient refused to take part, if that ended the latest
+
+    @property
+    def stands(self) -> bool:
+        return self.latest is not None and self.latest.is_given and self.declined_on is None
 
     @property
     def is_current(self) -> bool:
-        return self.latest is not None and self.latest.is_given and self.asked.version in (None, self.latest.version)
+        return self.latest is not None and self.stands and self.asked.version in (None, self.latest.version)
 
     @property
     def is_outdated(self) -> bool:
-        return self.latest is not None and self.latest.is_given and not self.is_current
+        return self.stands and not self.is_current
 
     def fault(self, on: date) -> str:
+        if self.declined_on:
+            declined = f"the patient declined to take part on {show_date(self.declined_on)}"
+            return f"{self.asked.title}: {declined}, so a new consent is needed, dated no earlier."
         if self.latest and self.is_outdated:
             signed = f"version {self.latest.version}" if self.latest.version else "an earlier form"
             return f"{self.asked.title}: the patient signed {signed}, and version {self.asked.version} is needed."
@@ -71,7 +80,11 @@ class Candidacy:
     on: date
     checklist: Checklist | None
     attestation: Attestation | None
-    failure: ScreenFailure | None
+    failures: list[ScreenFailure]  # voided ones too
+
+    @property
+    def failure(self) -> ScreenFailure | None:
+        return next((each for each in self.failures if not each.voided), None)
 
     def at(self, day: date) -> "Candidacy":
         if (version := _in_force(self.versions, day)) is None:
@@ -101,8 +114,13 @@ class Candidacy:
 
     @cached_property
     def consents(self) -> list[ConsentState]:
-        asked = self.version.protocol.consents
-        return [ConsentState(each, latest_answer(self.patient, each.id, self.on)) for each in asked]
+        return [self._consent(asked) for asked in self.version.protocol.consents]
+
+    def _consent(self, asked: screening.Consent) -> ConsentState:
+        latest = latest_answer(self.patient, asked.id, self.on)
+        if latest is None or asked.optional:
+            return ConsentState(asked, latest)
+        return ConsentState(asked, latest, max((each.on for each in self.failures if each.ends(latest)), default=None))
 
     @property
     def consents_needed(self) -> list[ConsentState]:
@@ -156,15 +174,19 @@ def candidacies_of(trial: Trial, patients: QuerySet[Patient]) -> list[Candidacy]
     """A candidate is judged today, and an enrolled patient as on the day of enrolment. A fixed number of queries."""
     versions = list(signed_versions(trial))
     signed = Prefetch("attestations", Attestation.objects.select_related("signature"))
+    failures = defaultdict(list)
+    loaded = list(patients.select_related("site").prefetch_related("consents", "checklists", signed))
+    for failure in ScreenFailure.with_voided.filter(patient__in=loaded):
+        failures[failure.patient_id].append(failure)
     found = []
-    for patient in patients.select_related("site").prefetch_related("consents", "checklists", "screenfailures", signed):
+    for patient in loaded:
         on, attestation = patient.enrolled or patient.site.today(), next(iter(patient.attestations.all()), None)
         if patient.enrolled and attestation:  # an amendment, even a back-dated one, does not reopen the question
             version = next(each for each in versions if each.pk == attestation.version_id)
         else:
             version = _in_force(versions, on) or versions[0]
-        checklist, failure = next(iter(patient.checklists.all()), None), next(iter(patient.screenfailures.all()), None)
-        found.append(Candidacy(patient, versions, version, on, checklist, attestation, failure))
+        checklist = next(iter(patient.checklists.all()), None)
+        found.append(Candidacy(patient, versions, version, on, checklist, attestation, failures[patient.pk]))
     return found
 
 

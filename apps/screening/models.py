@@ -75,6 +75,7 @@ class ScreenFailure(PatientRecord):
     cause = models.CharField("reason", max_length=20, choices=Cause)
     criteria = models.TextField("criteria not met", blank=True)  # their names, one to a line
     details = models.TextField(blank=True)
+    last_consent = models.BigIntegerField(default=0, editable=False)  # the id of the newest when this was recorded
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["patient"], condition=LIVE, name="one_screen_failure")]
@@ -85,3 +86,7 @@ class ScreenFailure(PatientRecord):
     @property
     def failed(self) -> list[str]:
         return self.criteria.splitlines()
+
+    def ends(self, consent: Consent) -> bool:
+        """A refusal to take part outlasts its voiding. Only a consent recorded since, and no older, overcomes it."""
+        return self.cause == self.Cause.DECLINED and (consent.pk <= self.last_consent or consent.on < self.on)

@@ -121,6 +121,7 @@ class Migration(migrations.Migration):
                 ),
                 ("criteria", models.TextField(blank=True, verbose_name="criteria not met")),
                 ("details", models.TextField(blank=True)),
+                ("last_consent", models.BigIntegerField(default=0, editable=False)),
                 (
                     "patient",
                     models.ForeignKey(

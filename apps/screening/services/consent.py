@@ -8,7 +8,7 @@ from apps.common.refusals import Refused
 from apps.patients.access import changing_candidate
 from apps.patients.models import Patient
 from apps.patients.policies import check_not_in_future, died_on
-from apps.screening.models import Consent
+from apps.screening.models import Consent, ScreenFailure
 from apps.screening.services.signing import undo_signature
 from apps.trials.selectors import signed_versions
 from doseline.dates import show_date
@@ -82,7 +82,7 @@ def _checked(consent: Consent, version: str | None) -> tuple[screening.Consent, 
         if (died := died_on(patient)) and on > died:
             raise Refused(f"{show_date(on)} is after the patient's death, on {show_date(died)}.", "on")
         version = _known_version(forms, version, on)
-        if before and before.is_given and before.version == version:
+        if before and before.is_given and before.version == version and (asked.optional or not _is_ended(before)):
             raise Refused(f"This consent is already recorded, on {show_date(before.on)}. Correct that if it is wrong.")
         return asked, version
     if not asked.optional:
@@ -91,6 +91,10 @@ def _checked(consent: Consent, version: str | None) -> tuple[screening.Consent, 
     if consent.answer == Consent.Answer.WITHDRAWN and not (before and before.is_given):
         raise Refused(f"There was no consent to withdraw on {show_date(on)}.", "answer")
     return asked, ""
+
+
+def _is_ended(consent: Consent) -> bool:
+    return any(failure.ends(consent) for failure in ScreenFailure.with_voided.filter(patient=consent.patient))
 
 
 def _known_version(forms: list[screening.Consent], version: str | None, on: date) -> str:

@@ -26,6 +26,7 @@ def record_failure(
         if patient.screenfailures.exists():
             raise Refused("A screen failure is already recorded. Correct that if it is wrong.")
         failure = ScreenFailure(patient=patient, **_checked(patient, on, cause, criteria, details))
+        failure.last_consent = _last_consent(patient)
         undo_signature(patient, "the patient failed screening", by)
         return audited.create(failure, by=by)
 
@@ -42,14 +43,19 @@ def correct_failure(
     by: User,
 ) -> None:
     with changing_candidate(failure.patient, by, Can.ENROL, seen) as patient:
-        audited.correct(
-            audited.reread(failure), reason=reason, by=by, **_checked(patient, on, cause, criteria, details)
-        )
+        failure, changes = audited.reread(failure), _checked(patient, on, cause, criteria, details)
+        if cause == Cause.DECLINED and failure.cause != cause:
+            changes["last_consent"] = _last_consent(patient)
+        audited.correct(failure, reason=reason, by=by, **changes)
 
 
 def void_failure(*, failure: ScreenFailure, reason: str, seen: int, by: User) -> None:
     with changing_candidate(failure.patient, by, Can.ENROL, seen):
         audited.void(audited.reread(failure), reason=reason, by=by)
+
+
+def _last_consent(patient: Patient) -> int:
+    return max(patient.consents.values_list("pk", flat=True), default=0)
 
 
 def _checked(patient: Patient, on: date, cause: Cause, criteria: Sequence[str], details: str) -> dict[str, object]:

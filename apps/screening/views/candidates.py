@@ -106,7 +106,8 @@ def void_failure(request: HttpRequest, access: Access, patient: Patient) -> Http
         forms.RescreenForm(posted(request)),
         lambda given: failures.void_failure(failure=found, by=access.user, **pick(given, "reason", "seen")),
         title="Screen this patient again",
-        lead="This voids the screen failure, which stays in the history. The patient keeps their number.",
+        lead="This voids the screen failure, which stays in the history. The patient keeps their number."
+        + (" They declined to take part, so they must consent again." if found.cause == found.Cause.DECLINED else ""),
         button="Return to screening",
         done="The patient is in screening again.",
     )

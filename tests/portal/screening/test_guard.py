@@ -12,7 +12,7 @@ from apps.screening.candidacy import candidacy_of
 from apps.screening.models import Consent, ScreenFailure
 from apps.screening.services.candidates import correct_candidate
 from apps.screening.services.consent import correct_consent, void_consent
-from apps.screening.services.failures import record_failure
+from apps.screening.services.failures import correct_failure, record_failure, void_failure
 from apps.screening.services.signing import sign_eligibility
 from apps.trials.services.protocols import ProtocolFiles
 from apps.trials.services.setup import add_site
@@ -119,7 +119,7 @@ def test_a_change_to_what_was_signed_undoes_the_signature_and_no_other_change_do
         change()
         assert faults_of(world.enrol, patient=patient)[1:] == [UNSIGNED]
         world.attest(patient)
-    record_failure(patient=patient, on=world.today, cause=ScreenFailure.Cause.DECLINED, by=world.nurse)
+    record_failure(patient=patient, on=world.today, cause=ScreenFailure.Cause.OTHER, details="Moved", by=world.nurse)
     assert faults_of(world.enrol, patient=patient)[1:] == ["A screen failure is recorded, on 05 Jan 2025.", UNSIGNED]
 
 
@@ -177,3 +177,32 @@ def test_voiding_an_enrolment_returns_the_patient_to_screening(world):
     assert (state(patient), world.live.cases) == ("Ready to enrol", [])
     assert faults_of(world.report, patient, "Nausea", 1) == ["Patient 001 is not enrolled."]
     assert world.enrol(patient=patient).number == "001"
+
+
+@pytest.mark.parametrize("first_cause", ["declined", "other"])
+def test_a_patient_who_declined_needs_a_consent_recorded_since_and_dated_no_earlier(world, first_cause):
+    world.sign()
+    patient = world.candidate()
+    world.go("2025-01-05")
+    said = {"on": world.today, "details": "Prefers surgery"}
+    failure = record_failure(patient=patient, cause=first_cause, by=world.nurse, **said)
+    if first_cause != "declined":
+        correct_failure(failure=failure, cause="declined", criteria=(), **said, **correction(world))
+    void_failure(failure=failure, **correction(world))
+
+    def assert_needs_consent():
+        assert state(patient) == "Consent needed"
+        assert "declined to take part on 05 Jan 2025" in faults_of(world.enrol, patient=patient)[1]
+
+    assert_needs_consent()
+    assert "a new consent is needed" in faults_of(world.attest, patient, "2025-01-02")[1]
+    world.consent(patient, on="2025-01-04")
+    assert_needs_consent()
+    old = patient.consents.first()
+    correct_consent(consent=old, on=world.today, answer=Consent.Answer.GIVEN, version="1.0", **correction(world))
+    assert_needs_consent()
+    world.consent(patient)
+    assert "already recorded" in faults_of(world.consent, patient)[0]
+    world.attest(patient)
+    world.enrol(patient=patient)
+    assert lapses(world) == []

@@ -1,6 +1,6 @@
 """The eligibility criteria, judged on one day. A test that is too old on that day, or not yet done, is no answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -100,9 +100,9 @@ class Verdict:
             if isinstance(field, AskedField) and field.max_age and (tested := self._usable.answers[field.id].tested_on)
         }
         for day in sorted(set(last_days.values())):
-            gone = {field.id for field, last in last_days.items() if last <= day}
-            left = {name: answer for name, answer in self.answers.items() if name not in gone}
-            if Verdict(self.rules, left, self.on, self.born_on).faults:
+            gone = (field.id for field, last in last_days.items() if last <= day)
+            undated = {name: replace(self.answers[name], tested_on=None) for name in gone}  # which counts as too old
+            if Verdict(self.rules, {**self.answers, **undated}, self.on, self.born_on).faults:
                 return Expiry(day, tuple(field.label for field, last in last_days.items() if last == day))
         return None
 
@@ -112,8 +112,7 @@ class Verdict:
 
     @cached_property
     def _usable(self) -> Sheet:
-        kept = {field.id: self.answers.get(field.id, BLANK) for field in self.rules.fields if not self._unusable(field)}
-        return Sheet(self.rules.fields, kept, self.on, self.born_on)
+        return self._entered.without({field.id for field in self.rules.fields if self._unusable(field)})
 
     def _unusable(self, field: AnyField) -> str:
         tested_on = self.answers.get(field.id, BLANK).tested_on

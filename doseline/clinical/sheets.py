@@ -1,6 +1,6 @@
 """A list of fields with its answers: what follows from them, and what is wrong with them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -39,6 +39,7 @@ class Sheet:
     entered: Answers
     on: date
     born_on: date | None = None
+    set_aside: frozenset[str] = frozenset()  # fields that were answered, but whose answers cannot be used
 
     @cached_property
     def answers(self) -> dict[str, Answer]:
@@ -49,7 +50,8 @@ class Sheet:
             answers |= {field.id: age for field in self.fields if isinstance(field, AgeField)}
         values = self._values_of(answers)
         for field in computing_order(self.fields):
-            values[field.id] = value = evaluate(parse(field.formula), values)
+            if (value := evaluate(parse(field.formula), values)) is not None:
+                values[field.id] = value
             answers[field.id] = BLANK if value is None else Answer(value)
         return answers
 
@@ -87,10 +89,9 @@ class Sheet:
             return False
         return answer.tested_on is None or field.max_age.after(answer.tested_on) < self.on
 
-    def without_old_tests(self) -> "Sheet":
-        old = {field.id for field in self.fields if self.is_too_old(field)}
-        kept = {name: answer for name, answer in self.entered.items() if name not in old}
-        return Sheet(self.fields, kept, self.on, self.born_on)
+    def without(self, unusable: Collection[str]) -> "Sheet":
+        kept = {name: answer for name, answer in self.entered.items() if name not in unusable}
+        return Sheet(self.fields, kept, self.on, self.born_on, frozenset(unusable))
 
     def faults(self, *, today: date | None = None, complete: bool = True) -> dict[str, str]:
         """A message for each field at fault. With `complete`, a required field cannot be blank."""
@@ -122,7 +123,7 @@ class Sheet:
         return None
 
     def _values_of(self, answers: Answers) -> dict[str, Known]:
-        values: dict[str, Known] = {TODAY: self.on}
+        values: dict[str, Known] = {TODAY: self.on, **dict.fromkeys(self.set_aside)}
         for name, answer in answers.items():
             if not isinstance(value := answer.value, Missing):
                 values[name] = Fraction(value) if isinstance(value, Decimal) else value

@@ -57,4 +57,4 @@ eligibility:
     - {name: Untreated, met_if: "not chemotherapy and radiotherapy != 'Other'"}
     - {name: No surgery, met_if: "surgery in ['None', 'Biopsy or nodal sampling']"}
     - {name: One primary, met_if: not second_primary}
-    - {name: Not pregnant, met_if: "sex == 'Male' or not pregnant"}
+    - {name: Not pregnant, met_if: "not pregnant or (sex == 'Male' and not answered(pregnant))"}

@@ -82,11 +82,16 @@ def _result_of(call: Call, types: Types) -> Type:
     name, arguments = call.function, call.arguments
     if name == "if":
         return _branches(arguments, types)
+    if name == "answered":
+        if len(arguments) != 1 or not isinstance(arguments[0], Reference):
+            raise ValueError("Write answered(field), with the name of one field.")
+        type_of(arguments[0], types)
+        return Type(Kind.YES_NO)
     if name == "tnm_in":
         _check_stages(arguments, types)
         return Type(Kind.YES_NO)
     if name not in FUNCTIONS:
-        known = [*FUNCTIONS, "if", "tnm_in"]
+        known = [*FUNCTIONS, "answered", "if", "tnm_in"]
         raise ValueError(f"'{name}' is not a function.{did_you_mean(name, known) or f' There are {listed(known)}.'}")
     function = FUNCTIONS[name]
     kinds = list(function.parameters.values())

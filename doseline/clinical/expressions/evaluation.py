@@ -29,6 +29,7 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
 
 
 def evaluate(node: Node, values: Mapping[str, Known]) -> Known:
+    """A field with no answer is left out of `values`. One whose answer cannot be used is there, as None."""
     if isinstance(node, Constant):
         return node.value
     if isinstance(node, Reference):
@@ -45,6 +46,8 @@ def evaluate(node: Node, values: Mapping[str, Known]) -> Known:
             return _any(_apply(operator.eq, (given[0], option)) for option in given[1:])
         case Operation(sign):
             return _apply(_OPERATORS[sign], given)
+        case Call("answered", (Reference(name),)):
+            return name in values
         case Call("if"):
             return None if given[0] is None else given[1 if given[0] else 2]
         case Call("tnm_in"):

@@ -1,4 +1,4 @@
-"""The types of values, and the functions that need every argument. `if` and `tnm_in` can do without some."""
+"""The types of values, and the functions that need every argument. `answered`, `if` and `tnm_in` do not."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

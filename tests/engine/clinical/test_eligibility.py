@@ -6,11 +6,13 @@ from itertools import product
 
 import pytest
 
-from doseline import InputError
+from doseline import InputError, load_protocol
 from doseline.clinical.answers import NOT_DONE, UNKNOWN, Answer, answers_from
 from doseline.clinical.eligibility import Expiry, Verdict, carried_over
 from doseline.clinical.sheets import asks_test_date
+from doseline.examples import EXAMPLES
 from doseline.protocol.screening import Eligibility
+from tests.eligible import eligible_answers
 from tests.engine.support import DATA, hn_with, on
 
 TEXT = (DATA / "hn-phase3-eligibility.yaml").read_text()
@@ -34,6 +36,7 @@ def amended(old, new):
 
 
 RULES = protocol_with(TEXT).eligibility
+EXAMPLE_RULES = load_protocol(EXAMPLES["hn-proton"]).eligibility
 DATED = {field.id for field in RULES.fields if asks_test_date(field)}
 
 
@@ -88,6 +91,7 @@ WOMAN = {"sex": "Female", "pregnant": False}
         ("No surgery", {}, {"surgery": "Biopsy or nodal sampling"}, {"surgery": "Neck dissection"}),
         ("One primary", {}, {}, {"second_primary": True}),
         ("Not pregnant", WOMAN, {}, {"pregnant": True}),
+        ("Not pregnant", {"sex": "Male"}, {}, {"pregnant": True}),
     ],
 )
 def test_each_criterion_is_met_on_its_limit_and_fails_alone_just_past_it(criterion, shared, inside, outside):
@@ -195,11 +199,33 @@ def test_a_hint_is_not_part_of_what_is_signed():
     [
         (TEXT.replace("zubrod <= 1", "zubrad <= 1"), "Did you mean 'zubrod'"),
         (TEXT.replace("zubrod <= 1", "zubrod + 1"), "'met_if'"),
+        (TEXT.replace("answered(pregnant)", "answered(1)"), "the name of one field"),
         (TEXT.replace("name: Adult", "name: Stage"), "more than one criterion named 'Stage'"),
         ("consents: [{id: trial, title: Consent, version: 1.10}]", "Put the version in quotes"),
     ],
-    ids=["unknown field", "no condition", "same name", "bare version"],
+    ids=["unknown field", "no condition", "answered of no field", "same name", "bare version"],
 )
 def test_a_fault_in_the_section_is_refused_in_plain_words(section, message):
     with pytest.raises(InputError, match=message):
         protocol_with(section)
+
+
+@pytest.mark.parametrize(
+    ("test", "if_needed", "if_not"),
+    [
+        (dated("Positive", "2025-03-10"), "Not met", "Not met"),
+        (dated("Positive", "2025-02-23"), "Not yet known", "Not yet known"),  # a day too old
+        (dated("Negative", "2025-02-24"), "Met", "Met"),
+        (NOT_DONE, "Not yet known", "Met"),
+        (None, "Not yet known", "Met"),
+    ],
+)
+def test_a_positive_pregnancy_test_never_passes_in_the_example(test, if_needed, if_not):
+    rules = EXAMPLE_RULES
+
+    def outcome(**who):
+        verdict = Verdict(rules, eligible_answers(rules, TODAY, pregnancy_test=test, **who), TODAY)
+        return failing(verdict).get("Not pregnant", "Met")
+
+    assert outcome(sex="Female", can_conceive=True) == if_needed
+    assert outcome(sex="Female", can_conceive=False) == outcome(sex="Male") == if_not

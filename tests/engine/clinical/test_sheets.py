@@ -90,7 +90,7 @@ def test_a_field_is_required_unless_its_condition_is_known_to_fail(tube, is_requ
 )
 def test_a_test_is_good_until_its_age_runs_out(max_age, tested_on, last_day, too_late):
     filled = sheet(field("x", "number", max_age=max_age), x=Answer(Decimal(1), tested_on))
-    assert [replace(filled, on=day).without_old_tests().holds("x > 0") for day in (last_day, too_late)] == [True, None]
+    assert [replace(filled, on=day).is_too_old(filled.fields[0]) for day in (last_day, too_late)] == [False, True]
 
 
 RANGED = field("x", "number", min=0.1, max=20, unit="mg/dL")

@@ -14,6 +14,7 @@ from apps.schedule.models import Mark
 from apps.screening.selectors import has_consent
 from apps.trials.models import ProtocolVersion, Trial
 from apps.trials.selectors import signed_versions
+from doseline.clinical.answers import from_json
 from doseline.clinical.calendar import Course, Edition, entry_id_of
 from doseline.clinical.calendar_days import ClinicDay, clinic_days
 from doseline.clinical.calendar_states import Evidence, Excuse, Filled, Slot, State, Tick, Visit, slots_of
@@ -85,8 +86,9 @@ def calendars_of(trial: Trial, patients: Sequence[Patient]) -> list[Calendar]:
     for mark in Mark.objects.filter(patient__in=patients):
         marks[mark.patient_id].append(mark)
     entries = FormEntry.objects.filter(patient__in=patients, form__in=forms).order_by("id")
-    for patient, form, on, pk in entries.values_list("patient", "form", "on", "pk"):
-        filled[patient].append(Filled(form, on, pk))
+    for patient, form, on, pk, answers in entries.values_list("patient", "form", "on", "pk", "answers"):
+        if any(answer.is_known for answer in from_json(answers).values()):
+            filled[patient].append(Filled(form, on, pk))
     return [
         Calendar(each, _in_force(versions, each.site.today()), marks[each.pk], filled[each.pk]) for each in patients
     ]

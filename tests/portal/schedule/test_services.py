@@ -11,7 +11,7 @@ from apps.followup.services.treatment import void_treatment
 from apps.schedule.models import Mark
 from apps.schedule.services import correct_mark, record_done, record_not_done, void_mark
 from apps.trials.services.protocols import write_version
-from doseline.clinical.answers import answers_from
+from doseline.clinical.answers import NOT_DONE, UNKNOWN, answers_from
 from tests.portal.schedule.support import (
     DENTAL,
     HEARING,
@@ -143,3 +143,10 @@ def test_an_amendment_counts_from_its_date_unless_a_later_one_overtakes_it(world
         "upcoming",
     ]
     assert state_of(patient, "dropped-after-treatment_end-0m42d") is None
+
+
+def test_a_form_with_no_value_in_it_does_nothing(world, patient):
+    nothing = {"sodium": NOT_DONE, "potassium": NOT_DONE, "creatinine": UNKNOWN, "calcium": NOT_DONE}
+    for values, state in ((nothing, "due"), (nothing | {"sodium": 140}, "done")):
+        record_entry(patient=patient, form="labs", on=world.today, answers=answers_from(values), by=world.nurse)
+        assert state_of(patient, LABS) == state

@@ -113,13 +113,11 @@ class Sheet:
     def _misdated(self, field: AnyField, answer: Answer, today: date) -> str | None:
         if answer.tested_on and answer.tested_on > self.on:
             return f"the date of the test cannot be later than {show_date(self.on)}."
-        if (
-            isinstance(field, DateField)
-            and not field.future
-            and isinstance(answer.value, date)
-            and answer.value > today
-        ):
-            return f"{show_date(answer.value)} is in the future."
+        if isinstance(field, DateField) and not field.future and isinstance(day := answer.value, date):
+            if day > today:
+                return f"{show_date(day)} is in the future."
+            if day > self.on:
+                return f"{show_date(day)} is after the date of this entry, {show_date(self.on)}."
         return None
 
     def _values_of(self, answers: Answers) -> dict[str, Known]:

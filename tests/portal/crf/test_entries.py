@@ -112,3 +112,12 @@ def test_a_dropped_form_keeps_its_entries_and_takes_only_late_ones(world, patien
     with pytest.raises(Refused, match="no longer has this form"):
         enter(world, patient, "markers", {"p16": "Positive"}, "2025-02-23")
     assert enter(world, patient, "virus", {"p16": "Positive"}, "2025-01-05").version.number == 2
+
+
+def test_a_date_in_an_answer_is_no_later_than_its_entry(world, patient):
+    values = {"weight": 70, "tube": True, "tube_placed": day("2025-02-10"), "tracheostomy": False}
+    with pytest.raises(Refused, match="10 Feb 2025 is after the date of this entry, 09 Feb 2025"):
+        enter(world, patient, "nutrition", values, "2025-02-09")
+    entry = enter(world, patient, "nutrition", values, "2025-02-10")
+    with pytest.raises(Refused, match="after the date of this entry"):
+        correct(world, entry, values, on="2025-02-09")

@@ -8,6 +8,7 @@ from apps.common.refusals import Refused
 from apps.patients.access import changing_candidate
 from apps.patients.models import Patient
 from apps.patients.policies import check_not_in_future, check_number_is_free
+from apps.screening.policies import check_consent_is_recent
 from apps.screening.services.signing import undo_signature
 from apps.trials.access import require
 from apps.trials.models import Site
@@ -43,6 +44,8 @@ def correct_candidate(
         check_number_is_free(patient, number)
         if on != patient.screened_on:
             _check_screening_date(patient, on)
+            if earliest := patient.consents.first():
+                check_consent_is_recent(earliest.on, on)
             failure = patient.screenfailures.first()
             for what, day in (("enrolment", patient.enrolled), ("screen failure", failure.on if failure else None)):
                 if day and on > day:

@@ -9,6 +9,7 @@ from apps.patients.access import changing_candidate
 from apps.patients.models import Patient
 from apps.patients.policies import check_not_in_future, died_on
 from apps.screening.models import Consent, ScreenFailure
+from apps.screening.policies import check_consent_is_recent
 from apps.screening.services.signing import undo_signature
 from apps.trials.selectors import signed_versions
 from doseline.dates import show_date
@@ -75,6 +76,7 @@ def _checked(consent: Consent, version: str | None) -> tuple[screening.Consent, 
     patient, on = consent.patient, consent.on
     check_not_in_future(patient, on, "on")
     forms = _forms_until(consent)
+    check_consent_is_recent(on, patient.screened_on)
     asked = forms[-1]
     others = patient.consents.filter(consent_id=consent.consent_id, on__lte=on).exclude(pk=consent.pk)
     before = others.last()

@@ -4,10 +4,11 @@ from apps.audit.verification import record_faults
 from apps.screening import work
 from apps.screening.candidacy import candidacy_of
 from apps.screening.selectors import has_consent
+from apps.screening.services.candidates import correct_candidate
 from tests.eligible import typed_answers
 from tests.portal.casebook.support import refusal, saved
 from tests.portal.pages import fields_of, heading_of, submit, text_of, url
-from tests.portal.screening.support import NEW_CONSENT, amend, faults_of, state, to_do
+from tests.portal.screening.support import NEW_CONSENT, amend, correction, faults_of, state, to_do
 from tests.world import PASSWORD, day
 
 
@@ -126,3 +127,13 @@ def test_the_worklists_queries_do_not_grow_with_the_candidates(world, django_ass
         world.candidate()
     with django_assert_max_num_queries(6):
         assert list(work.items(world.trial, [])) == []
+
+
+def test_consent_is_at_most_six_months_before_screening(world):
+    world.go("2025-08-10")
+    patient = world.screen()
+    assert "more than 6 months before screening" in faults_of(world.consent, patient, on="2025-02-09")[0]
+    world.consent(patient, on="2025-02-10")
+    world.go("2025-08-11")
+    details = {"patient": patient, "number": "001", "initials": "", "born_on": None, "on": world.today}
+    assert "more than 6 months before screening" in faults_of(correct_candidate, **details, **correction(world))[0]

@@ -57,3 +57,19 @@ def check_date(calendar: Calendar, occurrence: Occurrence | None, on: date) -> N
         raise Refused(f"{day} is before {since}, so it cannot count for '{occurrence.name}'.", "on")
     if occurrence.timing.before and _LONGEST_BEFORE.after(on) < occurrence.opens:
         raise Refused(f"{day} is more than {_LONGEST_BEFORE} too early for '{occurrence.name}'. Check the year.", "on")
+
+
+def check_in_turn(calendar: Calendar, occurrence: Occurrence, on: date) -> None:
+    """What is done early cannot pass over an earlier occurrence that is still owed, or whose window had not opened."""
+    if on >= occurrence.opens:
+        return
+    early = (
+        f"{show_date(on)} is too early for '{occurrence.name}', whose window opens on {show_date(occurrence.opens)}."
+    )
+    for slot in calendar.series([occurrence.key]):
+        earlier = slot.occurrence
+        if earlier.opens < occurrence.opens and not earlier.released:
+            if slot.is_open:
+                raise Refused(f"{early} '{earlier.name}' comes first, and is still to do.", "on")
+            if on < earlier.opens:
+                raise Refused(f"{early} It is even before the window of '{earlier.name}'.", "on")

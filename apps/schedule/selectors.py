@@ -57,10 +57,14 @@ class Calendar:
         return [slot for slot in self.slots if slot.state in states]
 
     def named(self, keys: Collection[str]) -> list[Slot]:
-        """Those of the keys that are on the calendar. Only their own entries are worked out."""
+        """Those of the keys that are on the calendar."""
+        return [slot for slot in self.series(keys) if slot.occurrence.key in keys]
+
+    def series(self, keys: Collection[str]) -> list[Slot]:
+        """Every occurrence of the keys' entries. No others are worked out."""
         ids = set(map(entry_id_of, keys))
         editions = [replace(each, entries=[e for e in each.entries if e.id in ids]) for each in self.editions]
-        return [slot for slot in self._slots(editions) if slot.occurrence.key in keys]
+        return self._slots(editions)
 
     def _slots(self, editions: list[Edition]) -> list[Slot]:
         needs_visits = any(entry.visit for edition in editions for entry in edition.entries)

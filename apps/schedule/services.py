@@ -9,7 +9,7 @@ from apps.common.refusals import Refused, require_reason
 from apps.patients.access import changing
 from apps.patients.models import Patient
 from apps.schedule.models import Mark
-from apps.schedule.policies import check_date, check_one_of_each, why_not
+from apps.schedule.policies import check_date, check_in_turn, check_one_of_each, why_not
 from apps.schedule.selectors import Calendar, calendar_of
 from doseline.clinical.calendar_states import Slot
 from doseline.dates import show_date
@@ -28,6 +28,8 @@ def record_done(
                 raise Refused(f"Nothing recorded on {show_date(on)} can count for '{slot.occurrence.name}'.", "on")
         mark = _mark(calendar, Mark.Kind.DONE, slots, note, on)
         check_one_of_each(calendar, mark.items, on)
+        for slot in slots:
+            check_in_turn(calendar, slot.occurrence, on)
         return audited.create(mark, by=by)
 
 
@@ -64,6 +66,8 @@ def correct_mark(
                     raise Refused("This date is that of a visit or a form. To count another, void this entry.", "on")
                 check_date(calendar, occurrence, on)
             check_one_of_each(calendar, kept, on, besides=mark)
+            for occurrence in occurrences.values():
+                check_in_turn(calendar, occurrence, on)
         audited.correct(mark, items=kept, on=on, note=note.strip(), reason=reason, by=by)
 
 

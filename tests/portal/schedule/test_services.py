@@ -150,3 +150,15 @@ def test_a_form_with_no_value_in_it_does_nothing(world, patient):
     for values, state in ((nothing, "due"), (nothing | {"sodium": 140}, "done")):
         record_entry(patient=patient, form="labs", on=world.today, answers=answers_from(values), by=world.nurse)
         assert state_of(patient, LABS) == state
+
+
+def test_an_early_tick_cannot_pass_over_an_earlier_occurrence(world, patient):
+    world.go("2025-04-15")
+    with pytest.raises(Refused, match="comes first, and is still to do"):
+        tick(world, patient, "2025-04-15", SECOND_SCAN)
+    record_not_done(patient=patient, items=[SCAN], kind=MISSED, note="Unwell", by=world.nurse)
+    mark = tick(world, patient, "2025-04-15", SECOND_SCAN)
+    assert state_of(patient, SECOND_SCAN) == "out_of_window"
+    given = {"mark": mark, "items": [SECOND_SCAN], "note": "", "reason": "Wrong day", "by": world.nurse}
+    with pytest.raises(Refused, match="even before the window"):
+        correct_mark(on=day("2025-03-15"), seen=world.revision, **given)

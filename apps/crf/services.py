@@ -33,7 +33,7 @@ def record_entry(
 
 
 def correct_entry(*, entry: FormEntry, on: date, answers: Answers, reason: str, seen: int, by: User) -> None:
-    """A date that is kept is not judged again, so a withdrawal recorded since does not lock a mistake in."""
+    """A date that is kept is not judged again, so a consent withdrawn since does not lock a mistake in."""
     with changing(entry.patient, by, seen=seen) as patient:
         entry = audited.reread(entry)
         corrected = copy(entry)

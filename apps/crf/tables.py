@@ -55,8 +55,7 @@ class Row:
     def of(cls, entry: FormEntry) -> "Row":
         sheet = entry.sheet
         cells = {Column.of(each): Cell(each, sheet.answers[each.id], sheet.is_too_old(each)) for each in sheet.fields}
-        warnings = [f"Dated after the {left.kind}" for left in entry.patient.departures.all() if entry.on > left.on]
-        return cls(entry, cells, warnings + ["No consent on this date"] * lacks_consent(entry))
+        return cls(entry, cells, ["No consent on this date"] * lacks_consent(entry))
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,7 @@ class Table:
 
 def tables_of(patient: Patient) -> list[Table]:
     """One for each form that the protocol has, and then for each that it once had."""
-    prefetch_related_objects([patient], "departures", "consents")
+    prefetch_related_objects([patient], "consents")
     rows = [Row.of(entry) for entry in patient.formentrys.prefetch_related("version").reverse()]
     current, today = version_in_force(patient.trial), patient.site.today()
     tables = []

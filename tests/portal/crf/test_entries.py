@@ -57,15 +57,18 @@ def test_a_date_runs_from_a_year_before_enrolment_to_today_at_the_site(world, pa
             enter(world, patient, "labs", LABS, on)
 
 
-def test_a_withdrawal_ends_entry_but_an_entry_after_it_is_flagged_and_can_be_corrected(world, patient):
+def test_no_entry_comes_after_a_withdrawal_whichever_is_recorded_first(world, patient):
     world.go("2025-03-10")
     late = enter(world, patient, "labs", LABS, "2025-03-09")
-    record_withdrawal(patient=patient, on=day("2025-03-05"), details="Moved away", by=world.nurse)
+    withdrawal = {"patient": patient, "on": day("2025-03-05"), "details": "Moved away", "by": world.nurse}
+    with pytest.raises(Refused, match="is before a form entry, on 09 Mar 2025"):
+        record_withdrawal(**withdrawal)
+    correct(world, late, LABS, on="2025-03-04")
+    record_withdrawal(**withdrawal)
 
     enter(world, patient, "labs", LABS, "2025-03-05")
     with pytest.raises(Refused, match="after the patient's withdrawal"):
         enter(world, patient, "labs", LABS, "2025-03-06")
-    assert Row.of(correct(world, late, LABS | {"sodium": 139})).warnings == ["Dated after the withdrawal"]
     with pytest.raises(Refused, match="after the patient's withdrawal"):
         correct(world, late, LABS, on="2025-03-08")
 

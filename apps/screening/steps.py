@@ -27,7 +27,7 @@ def next_step(candidacy: Candidacy) -> Step | None:
         case State.INELIGIBLE:
             detail = f"Not met: {'; '.join(finding.name for finding in verdict.not_met)}."
             return Step(
-                "Record a screen failure, or repeat the test", detail, Can.ENROL, "Record failure", "screen-failure"
+                "Record a screen failure, or check the answers", detail, Can.ENROL, "Record failure", "screen-failure"
             )
         case State.NEEDS_CONSENT:
             needed = candidacy.consents_needed[0]

@@ -137,3 +137,8 @@ def test_consent_is_at_most_six_months_before_screening(world):
     world.go("2025-08-11")
     details = {"patient": patient, "number": "001", "initials": "", "born_on": None, "on": world.today}
     assert "more than 6 months before screening" in faults_of(correct_candidate, **details, **correction(world))[0]
+
+
+def test_a_criterion_that_is_no_test_is_not_said_to_need_repeating(world):
+    world.answer(world.screen(), age=17)
+    assert to_do(world) == [("001", "Record a screen failure, or check the answers")]

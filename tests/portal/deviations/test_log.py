@@ -175,3 +175,9 @@ def test_the_board_sees_trial_numbers_and_no_way_into_a_record(world, patient, c
     page = client_of(world.dsmb).get(url(world, "deviations"))
     assert "002 North A fraction was given twice." in text_of(page)
     assert not any(word in page.content.decode() for word in ("QZX", "/patients/", "/assess/", "/correct/"))
+
+
+def test_a_sites_deviation_names_the_site_in_place_of_a_patient(world, client_of):
+    log(world, world.north)
+    shown = text_of(client_of(world.principal).get(url(world, "deviations")))
+    assert f"Whole site {world.north} A fraction was given twice." in shown

@@ -168,7 +168,7 @@ def test_an_enrolment_is_not_voided_while_a_form_would_be_hidden_by_it(world):
     record_entry(
         patient=patient, form="markers", on=world.today, answers=answers_from({"p16": "Positive"}), by=world.nurse
     )
-    assert "Marker results of 01 Jan 2025" in faults_of(void_enrolment, patient=patient, **correction(world))[0]
+    assert "a form entry, on 01 Jan 2025" in faults_of(void_enrolment, patient=patient, **correction(world))[0]
 
 
 def test_voiding_an_enrolment_returns_the_patient_to_screening(world):

@@ -1,14 +1,48 @@
+import gc
 import os
+from copy import deepcopy
 
 import pytest
+from django.apps import apps
 
-from tests.world import World
+from apps.audit.guard import door
+from tests.servers import portal
+from tests.world import OPENED, World
+
+
+def pytest_collection_finish():
+    gc.freeze()  # otherwise every full collection walks all that has been imported
+
+
+@pytest.fixture(scope="session")
+def first_world():
+    return {}
 
 
 @pytest.fixture
-def world(db):
-    with World() as made:
+def world(db, first_world):
+    """Built through the services once. Later tests get a copy of its rows, which takes a tenth of the time."""
+    if first_world:
+        with door():
+            for model, rows in first_world["rows"].items():
+                model._base_manager.bulk_create(deepcopy(rows))
+        made = deepcopy(first_world["world"])
+    else:
+        with World() as made:
+            models = (model for model in apps.get_models() if model.__module__.startswith("apps."))
+            first_world["rows"] = {model: list(model._base_manager.all()) for model in models}
+        first_world["world"] = deepcopy(made)
+    with made:
+        made.go(OPENED)
         yield made
+
+
+@pytest.fixture(scope="session")
+def demo_data(tmp_path_factory):
+    """The demo's data folder, made once. Each test changes a copy of it."""
+    folder = tmp_path_factory.mktemp("demo")
+    with portal("demo", folder):
+        return folder / "data"
 
 
 @pytest.fixture

@@ -32,6 +32,7 @@ from apps.trials.services import protocols, setup
 from tests.eligible import eligible_answers
 
 PASSWORD = "a long test password"
+OPENED = "2025-01-01"
 ZONE = "America/Chicago"
 
 
@@ -65,7 +66,7 @@ def account(key):
 class World:
     """Use it in a `with` block, which gives the clock back. `opened=None` leaves the clock alone."""
 
-    def __init__(self, files=None, code="HN-PROTON", opened="2025-01-01", signed=True):
+    def __init__(self, files=None, code="HN-PROTON", opened=OPENED, signed=True):
         self._clock = ExitStack()
         if opened:
             self.go(opened)

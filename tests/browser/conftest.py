@@ -39,14 +39,6 @@ def new_page(browser):
     assert faults == []
 
 
-@pytest.fixture(scope="session")
-def demo_data(tmp_path_factory):
-    """The demo's data folder, made once. Each test changes a copy of it."""
-    folder = tmp_path_factory.mktemp("demo")
-    with portal("demo", folder):
-        return folder / "data"
-
-
 @pytest.fixture
 def demo(browser, demo_data, tmp_path):
     shutil.copytree(demo_data, tmp_path / "data")

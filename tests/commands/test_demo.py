@@ -1,3 +1,4 @@
+import shutil
 import signal
 import socket
 import sys
@@ -13,7 +14,7 @@ pytestmark = pytest.mark.embedded
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
+def demo(demo_data, tmp_path_factory):
     """Started from the shell of someone who also runs a deployment, here at a socket of the test's own."""
     with socket.create_server(("127.0.0.1", 0)) as deployment:
         deployment.setblocking(False)
@@ -21,7 +22,9 @@ def demo(tmp_path_factory):
         env = clean_environment(
             DATABASE_URL=f"postgresql://{at}/real", REDIS_URL=f"redis://{at}", DOSELINE_URL=f"https://{at}"
         )
-        with portal("demo", tmp_path_factory.mktemp("demo"), env=env) as server:
+        folder = tmp_path_factory.mktemp("demo")
+        shutil.copytree(demo_data, folder / "data")
+        with portal("demo", folder, env=env) as server:
             server.deployment = deployment
             yield server
 

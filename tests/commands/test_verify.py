@@ -5,22 +5,14 @@ from contextlib import closing
 import pytest
 
 from tests.commands.support import assert_refused
-from tests.servers import clean_environment, portal, run
+from tests.servers import clean_environment, run
 
 pytestmark = pytest.mark.embedded
 
 
-@pytest.fixture(scope="module")
-def played(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("played")
-    with portal("demo", folder):
-        pass
-    return folder / "data"
-
-
 @pytest.fixture
-def trial(played, tmp_path):
-    return shutil.copytree(played, tmp_path / "trial")
+def trial(demo_data, tmp_path):
+    return shutil.copytree(demo_data, tmp_path / "trial")
 
 
 def database_in(folder):

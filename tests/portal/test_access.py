@@ -84,15 +84,16 @@ def test_every_route_of_a_trial_has_a_rule(addresses):
     assert set(under("/trials/", addresses)) == set(RULES)
 
 
-@pytest.mark.parametrize("who", sorted(MEMBERS))
-def test_a_member_opens_what_their_role_allows_and_gets_403_for_the_rest(world, addresses, client_of, who):
-    client, revision = client_of(getattr(world, who)), world.revision
-    for name, address in under("/trials/", addresses).items():
-        if who in RULES[name]:
-            assert client.get(address, follow=True).status_code == 200, name
-        else:
-            assert (client.get(address).status_code, client.post(address).status_code) == (403, 403), name
-    assert {client.get(address).status_code for address in under("/manage/", addresses).values()} == {403}
+def test_a_member_opens_what_their_role_allows_and_gets_403_for_the_rest(world, addresses, client_of):
+    revision = world.revision
+    for who in sorted(MEMBERS):
+        client = client_of(getattr(world, who))
+        for name, address in under("/trials/", addresses).items():
+            if who in RULES[name]:
+                assert client.get(address, follow=True).status_code == 200, (who, name)
+            else:
+                assert (client.get(address).status_code, client.post(address).status_code) == (403, 403), (who, name)
+        assert {client.get(address).status_code for address in under("/manage/", addresses).values()} == {403}, who
     assert world.revision == revision
 
 

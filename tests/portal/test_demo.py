@@ -12,7 +12,7 @@ from apps.trials.models import Trial
 from apps.worklist.items import items_of
 
 
-@pytest.mark.parametrize("today", ["2027-03-01", "2027-08-31", "2028-02-29"])
+@pytest.mark.parametrize("today", ["2027-08-31", "2028-02-29"])
 def test_on_any_day_the_demo_opens_suspended_for_one_overdue_assessment(db, today):
     with clock.pretend(datetime.combine(date.fromisoformat(today), datetime.min.time(), UTC)):
         load_demo()

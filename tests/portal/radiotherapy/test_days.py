@@ -79,12 +79,20 @@ def test_dates_must_fit_the_treatment_the_breaks_and_the_sites_today(world, pati
         pause(world, patient, "2025-01-15", None)
 
 
-def test_a_withdrawal_that_contradicts_the_fractions_is_asked_about(world, patient, plan):
+def test_a_withdrawal_cannot_contradict_the_fractions(world, patient, plan):
     give(world, plan, "2025-01-06", "2025-01-10")
-    record_withdrawal(patient=patient, on=day("2025-01-08"), details="Moved away", by=world.nurse)
-    assert [item.detail.split(".")[0] for item in items(world)] == ["Fraction of 09 Jan 2025, and 1 more"]
+    with refused("before a fraction, on 10 Jan 2025"):
+        record_withdrawal(patient=patient, on=day("2025-01-08"), details="Moved away", by=world.nurse)
+    record_withdrawal(patient=patient, on=day("2025-01-10"), details="Moved away", by=world.nurse)
     with refused("after the patient's withdrawal"):
         give(world, plan, "2025-01-13")
+
+
+def test_an_end_of_treatment_that_contradicts_the_fractions_is_asked_about(world, patient, plan):
+    give(world, plan, "2025-01-06", "2025-01-10")
+    dates = {"started_on": day("2025-01-06"), "ended_on": day("2025-01-08")}
+    record_treatment(patient=patient, completed=True, **dates, by=world.nurse)
+    assert [item.detail.split(".")[0] for item in items(world)] == ["Fraction of 09 Jan 2025, and 1 more"]
 
 
 def test_a_break_cannot_be_hidden_by_leaving_it_out(world, patient, plan):

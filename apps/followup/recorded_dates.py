@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from apps.patients.models import Departure, Patient, PatientRecord
+from apps.patients.policies import died_on
 from doseline.dates import show_date
 from doseline.terms import FATAL
 
@@ -22,11 +23,13 @@ class RecordedDate:
 
 def recorded_dates(patient: Patient) -> list[RecordedDate]:
     """Earliest first. The starts of baseline conditions are among them."""
+    death = died_on(patient)
     found = [
         RecordedDate(day, model.attended, in_person=True)
         for model in PatientRecord.__subclasses__()
         if model.attended
         for day in _days_since_enrolment(model, patient)
+        if death is None or day <= death  # an autopsy is no attendance
     ]
     for treatment in patient.treatments.all():
         found.append(RecordedDate(treatment.started_on, "the start of treatment", in_person=True))

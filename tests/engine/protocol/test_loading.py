@@ -163,5 +163,5 @@ def sections(base):
 def test_the_manual_has_every_key_and_its_example_loads():
     keys = {key for model in sections(Section) for key in model.model_fields}
     pages = "".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
-    assert keys - set(re.findall(r"[`.](\w+)(?=`)", pages)) == set()
+    assert keys - set(re.findall(r"[`.](\w+)(?=[`:])", pages)) == set()
     assert parse_protocol(re.findall(r"```yaml\n(.*?)```", MANUAL, re.S)[0]).design.target == 0.3

@@ -6,7 +6,7 @@ from django.core.exceptions import PermissionDenied
 from apps.audit.history import changes, entries_about
 from apps.common.refusals import Outdated, Refused
 from apps.crf.services import record_entry
-from apps.followup.services.leaving import record_death
+from apps.followup.services.leaving import correct_departure, record_death
 from apps.followup.services.treatment import void_treatment
 from apps.schedule.models import Mark
 from apps.schedule.services import correct_mark, record_done, record_not_done, void_mark
@@ -115,6 +115,9 @@ def test_after_death_only_what_is_due_at_death_can_be_dated(world, patient):
         tick(world, patient, "2025-03-19", SCAN)
     tick(world, patient, "2025-03-20", autopsy := "autopsy-after-death-0m30d")
     assert [state_of(patient, key) for key in (SCAN, SECOND_SCAN, autopsy)] == ["not_needed", None, "done"]
+    moved = {"on": day("2025-03-17"), "details": "", "reason": "By the certificate", "seen": world.revision}
+    correct_departure(departure=patient.departures.get(), by=world.nurse, **moved)
+    assert patient.departures.get().on == day("2025-03-17")
 
 
 def test_a_window_closes_at_the_sites_midnight(world, patient):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
@@ -22,6 +22,8 @@ from doseline.clinical.reportable import SEVERE, Event, Rulebook, Trigger, secti
 from doseline.dates import DAY, show_date
 from doseline.protocol.expedited import Criterion
 from doseline.terms import FATAL
+
+_MINUTE = timedelta(minutes=1)  # times are typed without seconds
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,12 @@ class Dossier:
 
     @cached_property
     def _sent(self) -> list[Sent]:
-        return [Sent(s.name, s.to, s.at, s.recorded_at, s.grade, s.pk) for s in self.submissions.values()]
+        return [Sent(s.name, s.to, s.at, s.recorded_at, self._grade_told(s), s.pk) for s in self.submissions.values()]
+
+    def _grade_told(self, sent: SentReport) -> int:
+        """None that began after it was sent, even if that first day was corrected since."""
+        day = sent.at.astimezone(self.zone).date()
+        return min(sent.grade, max((s.grade for s in self.facts.spells if s.start <= day), default=sent.grade))
 
     @cached_property
     def triggers(self) -> list[Trigger]:
@@ -117,6 +124,15 @@ class Report:
     @property
     def submission(self) -> SentReport | None:
         return self.dossier.submissions[self.due.sent.ref] if self.due.sent else None
+
+    def grade_if_sent(self, at: datetime) -> int:
+        """The worst that the site knew of in that minute, and at least the mildest for which this report is due."""
+        dossier, day = self.dossier, at.astimezone(self.dossier.zone).date()
+        grades = [(spell.grade, spell.start, spell.known) for spell in dossier.facts.spells]
+        grades += [(trigger.grade, trigger.onset, trigger.learned) for trigger in dossier.triggers]
+        known = [grade for grade, start, since in grades if start <= day and since < at + _MINUTE]
+        asked = [each.trigger.grade for each in self.due.clocks if each.trigger.onset <= day]
+        return max([*known, min(asked, default=0)])
 
     @property
     def deadline(self) -> datetime:

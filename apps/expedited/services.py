@@ -38,7 +38,7 @@ def record_submission(*, patient: Patient, key: str, sending: Sending, by: User)
         report = open_report(patient, key)
         _check_sending(report, sending)
         event, due = report.dossier.event, report.due
-        about = {"name": due.name, "to": due.to, "term": event.term, "grade": report.dossier.facts.worst}
+        about = {"name": due.name, "to": due.to, "term": event.term, "grade": report.grade_if_sent(sending.at)}
         sent = SentReport(patient=patient, event=event, recorded_at=clock.now(), **about, **asdict(sending))
         return audited.create(sent, by=by)
 
@@ -48,7 +48,10 @@ def correct_submission(*, submission: SentReport, sending: Sending, reason: str,
         submission = audited.reread(submission)
         (report,) = (each for each in sent_reports(dossiers_for(patient)) if each.submission == submission)
         _check_sending(report, sending)
-        audited.correct(submission, reason=reason, by=by, **asdict(sending))
+        grade, was, now = submission.grade, report.grade_if_sent(submission.at), report.grade_if_sent(sending.at)
+        if now and now != was:
+            grade = now if now > was else min(grade, now)
+        audited.correct(submission, reason=reason, by=by, grade=grade, **asdict(sending))
 
 
 def void_entry(*, entry: SentReport | Awareness, reason: str, seen: int, by: User) -> None:

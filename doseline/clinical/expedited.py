@@ -15,7 +15,7 @@ class Sent:
     to: str
     at: datetime
     recorded: datetime
-    grade: int  # the event's worst when it was recorded
+    grade: int  # the event's worst when it was sent
     ref: int = 0  # the caller's own identifier
 
 

@@ -1,5 +1,7 @@
 """Clocks under the example protocol. Treatment ended on Sunday 23 Feb 2025, and it is noon that day in Chicago."""
 
+import pytest
+
 from apps.expedited import services, work
 from apps.expedited.dossiers import dossiers_for
 from apps.expedited.models import Awareness
@@ -176,3 +178,39 @@ def test_a_protocol_without_treatments_or_rules_asks_for_one_relation_and_starts
     assert "from probable to unlikely" in refusal(client, form, attribution="unlikely")["reason"]
     assert "no rules for expedited reports" in text_of(client.get(url(plain, "patient-expedited", patient=patient)))
     assert due(patient) == []
+
+
+def worsened_today(world, patient, since):
+    assess(world, world.report(patient, "Dehydration", 3, "2025-02-20"), expected=False, **ADMITTED)
+    world.go("2025-02-26")
+    update(world, patient, 4, since)
+
+
+def write(world, patient, when):
+    (key,) = (report.key for report in dossiers_for(patient)[0].reports if report.due.name == "Written report")
+    sending = services.Sending(at(when), "Sponsor", "fax")
+    return services.record_submission(patient=patient, key=key, sending=sending, by=world.nurse)
+
+
+BOTH = [("First notice", "02-27 12:00"), ("Written report", "03-13 23:59")]
+
+
+@pytest.mark.parametrize(
+    ("since", "when"),
+    [("2025-02-26", "2025-02-25 12:00"), ("2025-02-26", "2025-02-26 11:59"), ("2025-02-24", "2025-02-25 12:00")],
+)
+def test_a_report_sent_before_a_worsening_was_known_needs_a_follow_up(world, patient, since, when):
+    worsened_today(world, patient, since)
+    assert write(world, patient, when).grade == 3
+    assert due(patient) == BOTH
+
+
+def test_what_a_report_covers_follows_corrections_of_its_time_and_of_the_onset(world, patient):
+    worsened_today(world, patient, "2025-02-26")
+    sent = write(world, patient, "2025-02-26 12:00")
+    for when, left in (("2025-02-25 12:00", BOTH), ("2025-02-26 12:00", BOTH[:1])):
+        services.correct_submission(submission=sent, sending=services.Sending(at(when), "S", "fax"), **amend(world))
+        assert due(patient) == left
+    world.go("2025-02-27")
+    correct(world, patient.gradeperiods.get(grade=4), began="2025-02-27")
+    assert [name for name, _ in due(patient)] == ["First notice", "Written report"]

@@ -7,7 +7,7 @@ from apps.patients.access import changing
 from apps.patients.models import Patient
 from apps.toxicity import policies
 from apps.toxicity.assessment import most_related
-from apps.toxicity.models import AdverseEvent, GradePeriod
+from apps.toxicity.models import AdverseEvent, EventDetails, GradePeriod
 from apps.toxicity.selectors import periods_of
 from apps.toxicity.services.saving import lapse_ruling, save_periods
 from apps.toxicity.vague_dates import NO_LIMIT, Limit, as_typed, read_span
@@ -27,10 +27,19 @@ def correct_event(
             raise Refused("The relation is recorded for each treatment. Change it under 'Details'.", "attribution")
         is_renamed = found.name != event.term
         audited.correct(event, term=found.name, attribution=attribution, reason=reason, by=by)
+        if details and is_renamed:
+            _withdraw_reassurance(details, by)
         for period in event.periods.all():
             if is_renamed:
                 policies.check_not_recorded_twice(period)
             lapse_ruling(period, by)
+
+
+def _withdraw_reassurance(details: EventDetails, by: User) -> None:
+    """The answers that hold a report back were given of another term. Those that ask for one stand."""
+    expected, serious = False if details.expected is False else None, details.serious or None
+    reason = "The term was corrected, so this must be assessed again."
+    audited.update(details, expected=expected, serious=serious, reason=reason, by=by)
 
 
 def correct_period(

@@ -214,3 +214,16 @@ def test_what_a_report_covers_follows_corrections_of_its_time_and_of_the_onset(w
     world.go("2025-02-27")
     correct(world, patient.gradeperiods.get(grade=4), began="2025-02-27")
     assert [name for name, _ in due(patient)] == ["First notice", "Written report"]
+
+
+def test_correcting_the_term_withdraws_expected_and_not_serious(world, patient, client_of):
+    period = world.report(patient, "Mucositis oral", 4)
+    details = assess(world, period, serious=False, expected=True)
+    rename = {"event": period.event, "unlisted": False, "attribution": "probable"}
+    corrections.correct_event(term="Mucositis oral", **rename, **amend(world))
+    assert items(world, patient) == []
+    corrections.correct_event(term="Sepsis", **rename, **amend(world))
+    assert due(patient)[0] == ("First notice", "02-24 12:00")
+    assert dossiers_for(patient)[0].unassessed == ["seriousness", "expectedness"]
+    history = url(world, "record-history", patient=patient, kind="eventdetails", record=details)
+    assert "must be assessed again" in text_of(client_of(world.nurse).get(history))

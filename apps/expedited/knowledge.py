@@ -38,7 +38,7 @@ class Knowledge:
             so_far.append(_judgement(at if so_far else FROM_THE_START, values[_EVENT, event], values[_DETAILS, event]))
 
     def events(self, case: Case) -> dict[int, Event]:
-        """By id. A baseline condition has no spells until it worsens."""
+        """By id. A baseline condition has no spells until it worsens or becomes serious."""
         zone, counted = ZoneInfo(case.patient.site.timezone), {period.ref for period in emergent(case.facts())}
         spells: dict[int, list[Spell]] = defaultdict(list)
         for period in (period for period in case.periods if period.pk in counted):
@@ -46,10 +46,18 @@ class Knowledge:
             if period.start_visit:
                 known = min(known, start_of_day(period.start_by, zone))
             spells[period.event_id].append(Spell(period.grade, period.start, known))
+        for period in sorted((each for each in case.periods if each.pk not in counted), key=lambda each: -each.grade):
+            since, found = self._serious_since(period.event_id), spells[period.event_id]
+            if since and all(spell.known > since for spell in found):
+                found.insert(0, Spell(period.grade, max(period.start, case.patient.enrolled_on), since))
         return {
             event.pk: Event(event.term, tuple(spells[event.pk]), tuple(self._judgements[event.pk]), case.treatment_end)
             for event in (period.event for period in case.periods)
         }
+
+    def _serious_since(self, event: int) -> datetime | None:
+        judgements = self._judgements[event]
+        return next(each.at for each in judgements if each.serious) if judgements[-1].serious else None
 
 
 def _judgement(at: datetime, event: dict[str, Any], details: dict[str, Any]) -> Judgement:

@@ -16,7 +16,7 @@ Rulebook = Sequence[tuple[date, Expedited]]  # each protocol version's first day
 
 @dataclass(frozen=True)
 class Spell:
-    """A grade that the event reached, worse than at baseline. `known` is when the site first knew of it."""
+    """A grade that the event reached, worse than at baseline or serious. `known` is when the site first knew of it."""
 
     grade: int
     start: date

@@ -69,12 +69,16 @@ def test_answers_must_be_confirmed_when_the_grade_gets_worse(world, patient):
     assert items(world, patient) == []
 
 
-def test_a_baseline_condition_counts_only_if_it_worsens(world, patient):
+def test_a_baseline_condition_counts_once_it_is_serious_or_worsens(world, patient, client_of):
     add_baseline_condition(patient=patient, new=NewEvent("Dysphagia", 3, "2024-12-01"), by=world.nurse)
-    assess(world, patient.gradeperiods.get(), **ADMITTED)
     assert items(world, patient) == []
-    update(world, patient, 4, "2025-02-22")
-    assert due(patient) == [("First notice", "02-24 12:00"), ("Written report", "03-07 23:59")]
+    assert "Details of Dysphagia" in text_of(client_of(world.nurse).get(url(world, "patient", patient=patient)))
+    world.go("2025-02-25")
+    assess(world, patient.gradeperiods.get(), **ADMITTED)
+    assert due(patient) == [("Written report", "03-11 23:59")]
+    world.go("2025-02-27")
+    update(world, patient, 4, "2025-02-26")
+    assert due(patient) == [("First notice", "02-28 12:00"), ("Written report", "03-11 23:59")]
 
 
 def test_a_death_meets_three_rules_and_needs_two_submissions(world, patient, client_of):

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 from apps.audit.chain import digest_of
@@ -15,7 +16,7 @@ from apps.followup.cases import Case, case_of
 from apps.patients.models import Patient
 from apps.patients.work import time_left
 from apps.toxicity.models import CRITERIA, AdverseEvent, EventDetails, GradePeriod
-from apps.trials.models import Trial
+from apps.trials.models import Site, Trial
 from apps.trials.selectors import signed_versions
 from doseline.clinical.expedited import Due, Sent, reports_due, with_stated
 from doseline.clinical.reportable import SEVERE, Event, Rulebook, Trigger, section_on, triggers
@@ -37,6 +38,7 @@ class Dossier:
     details: EventDetails | None
     stated: dict[str, Awareness]  # by rule
     submissions: dict[int, SentReport]
+    voided: list[SentReport]
 
     @property
     def patient(self) -> Patient:
@@ -118,6 +120,19 @@ class Report:
         return f"{self.dossier.event.pk}-{digest_of([self.due.name, self.due.to])[:10]}-{self.due.number}"
 
     @property
+    def returns(self) -> int:
+        """How often it has come back: a submission was voided, or an answer that had ended it was changed."""
+        dossier, facts, this = self.dossier, self.dossier.facts, (self.due.name, self.due.to)
+
+        def is_asked(count: int) -> bool:
+            met = triggers(replace(facts, judgements=facts.judgements[:count]), dossier.rulebook, dossier.zone)
+            return any((report.name, report.to) == this for trigger in met for report in trigger.rule.reports)
+
+        asked = map(is_asked, range(1, len(facts.judgements) + 1))
+        ended = sum(before and not after for before, after in pairwise(asked))
+        return ended + sum((sent.name, sent.to) == this for sent in dossier.voided)
+
+    @property
     def title(self) -> str:
         return f"{self.due.name}{' (follow-up)' if self.due.number > 1 else ''} to {self.due.to}"
 
@@ -141,15 +156,11 @@ class Report:
 
     @property
     def last_day(self) -> date:
-        local = self.deadline.astimezone(self.dossier.zone)
-        return local.date() - DAY if local.time() == time.min else local.date()
+        return _last_day(self.deadline.astimezone(self.dossier.zone))
 
     @property
     def due_by(self) -> str:
-        """Midnight is 24:00 of the last day, since 00:00 of the next reads as a day more."""
-        local = self.deadline.astimezone(self.dossier.zone)
-        hour = f"{local:%H:%M}" if local.date() == self.last_day else "24:00"
-        return f"{show_date(self.last_day)}, {hour} {local:%Z}"
+        return show_deadline(self.deadline, self.dossier.patient.site)
 
     @property
     def is_late(self) -> bool:
@@ -167,6 +178,17 @@ class Report:
         return self.dossier.expected is None and all(each.trigger.rule.unexpected for each in self.due.clocks)
 
 
+def _last_day(local: datetime) -> date:
+    return local.date() - DAY if local.time() == time.min else local.date()
+
+
+def show_deadline(deadline: datetime, site: Site) -> str:
+    """Midnight is 24:00 of the last day, since 00:00 of the next reads as a day more."""
+    local = deadline.astimezone(ZoneInfo(site.timezone))
+    hour = "24:00" if local.time() == time.min else f"{local:%H:%M}"
+    return f"{show_date(_last_day(local))}, {hour} {local:%Z}"
+
+
 def dossiers_of(trial: Trial, cases: list[Case]) -> list[Dossier]:
     """With the same number of queries however many there are."""
     patients = [case.patient.pk for case in cases]
@@ -178,7 +200,11 @@ def dossiers_of(trial: Trial, cases: list[Case]) -> list[Dossier]:
         stated[awareness.event_id][awareness.rule] = awareness
     sent: dict[int, dict[int, SentReport]] = defaultdict(dict)
     reported: dict[int, list[AdverseEvent]] = defaultdict(list)
-    for report in SentReport.objects.filter(patient__in=patients).select_related("event"):
+    voided: dict[int, list[SentReport]] = defaultdict(list)
+    for report in SentReport.with_voided.filter(patient__in=patients).select_related("event"):
+        if report.voided:
+            voided[report.event_id].append(report)
+            continue
         sent[report.event_id][report.pk] = report
         reported[report.patient_id].append(report.event)
     found = []
@@ -186,7 +212,8 @@ def dossiers_of(trial: Trial, cases: list[Case]) -> list[Dossier]:
         facts = knowledge.events(case)
         for event in dict.fromkeys([*(period.event for period in case.periods), *reported[case.patient.pk]]):
             known = facts.get(event.pk, Event(event.term, ()))
-            found.append(Dossier(case, event, known, rulebook, details.get(event.pk), stated[event.pk], sent[event.pk]))
+            said = stated[event.pk], sent[event.pk], voided[event.pk]
+            found.append(Dossier(case, event, known, rulebook, details.get(event.pk), *said))
     return found
 
 

@@ -23,7 +23,7 @@ def items(trial: Trial, cases: list[Case]) -> Iterator[Item]:
             button="Open report",
             route="patient-expedited",
             deadline=report.deadline,
-            key=f"report-{report.key}",
+            key=f"report-{report.key}-{report.returns}",
         )
     for dossier in dossiers:
         if dossier.unassessed:

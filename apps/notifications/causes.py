@@ -10,6 +10,7 @@ from apps.common import clock
 from apps.decisions.live import Live
 from apps.decisions.standing import Standing
 from apps.expedited import work as expedited
+from apps.expedited.dossiers import show_deadline
 from apps.trials.models import Site
 from apps.trials.roles import Role
 
@@ -17,6 +18,10 @@ NEWS_FOR = timedelta(days=7)
 _NEAR = timedelta(hours=48)
 _DOCTORS = (Role.INVESTIGATOR, Role.PRINCIPAL_INVESTIGATOR)
 _SITE_STAFF = (Role.NURSE, *_DOCTORS)
+_TO_SEND = {  # by whether it is overdue
+    False: ("A safety report must be sent by {}", "Doseline shows which report. Record there that you have sent it."),
+    True: ("A safety report is overdue", "Send it now, and record in Doseline that you have."),
+}
 
 
 @dataclass(frozen=True)
@@ -89,9 +94,7 @@ def _safety(live: Live, standing: Standing) -> Iterator[Cause]:
 def _deadlines(live: Live) -> Iterator[Cause]:
     for item in expedited.items(live.trial, live.cases):
         if item.deadline and item.deadline - clock.now() <= _NEAR:
-            subject = "A safety report is overdue" if item.is_overdue else "A safety report is due within 48 hours"
-            text = "It may be due much sooner. Doseline shows which report, and the time left."
-            if item.is_overdue:
-                text = "Send it now, and record in Doseline that you have."
-            key = ("deadline", item.key, item.is_overdue)
-            yield Cause(key, subject, text, "expedited", _SITE_STAFF, item.patient.site)
+            site = item.patient.site
+            subject, text = _TO_SEND[item.is_overdue]
+            key = ("deadline", item.key, item.is_overdue or item.deadline.timestamp())  # a new time is news
+            yield Cause(key, subject.format(show_deadline(item.deadline, site)), text, "expedited", _SITE_STAFF, site)

@@ -1,10 +1,13 @@
 from datetime import timedelta
 
 from apps.common import clock
+from apps.expedited.services import void_entry
 from apps.notifications.collecting import survey_trials
 from apps.notifications.sending import send_waiting
 from apps.trials.services.setup import end_membership
 from tests.mail import smtp_server
+from tests.portal.casebook.support import amend
+from tests.portal.expedited.support import assess, send
 from tests.portal.pages import text_of
 
 AT_THE_SITES = ["investigator", "nurse", "principal", "south-nurse", "unblinded"]
@@ -97,5 +100,23 @@ def test_a_deadline_is_told_to_that_sites_staff_when_near_and_when_passed(world,
     for on, near, passed in (("2025-01-29", 0, 0), ("2025-01-30", 1, 0), ("2025-01-31", 1, 0), ("2025-02-01", 1, 1)):
         world.go(on)
         work()
-        assert mailbox.told("due within 48 hours") == ["investigator", "nurse", "principal"] * near, on
+        assert (
+            mailbox.told("must be sent by 31 Jan 2025, 23:59 CST") == ["investigator", "nurse", "principal"] * near
+        ), on
         assert mailbox.told("overdue") == ["investigator", "nurse", "principal"] * passed, on
+
+
+def test_a_report_that_is_due_again_is_told_again(world, mailbox, work):
+    (patient,) = world.cohort(size=1)
+    period = world.report(patient, "Dehydration", 4)
+
+    def times_told():
+        work()
+        return mailbox.told("A safety report must be sent by 02 Jan 2025, 12:00 CST").count("nurse")
+
+    assert times_told() == 1
+    void_entry(entry=send(world, patient), **amend(world))
+    assert times_told() == 2
+    assess(world, period, expected=True)
+    assess(world, period, "Not listed after all.", expected=False)
+    assert (times_told(), times_told()) == (3, 3)

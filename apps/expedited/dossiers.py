@@ -108,6 +108,17 @@ class Dossier:
     def reports(self) -> list["Report"]:
         return [Report(self, due) for due in reports_due(self.triggers, self._sent, self.zone)]
 
+    @cached_property
+    def if_serious(self) -> "Report | None":
+        """The first report that would be due, or due sooner, if an event that awaits assessment proved serious."""
+        if "seriousness" not in self.unassessed:
+            return None
+        answers = replace(self.facts.judgements[-1], at=clock.now(), grade=self.facts.worst, expected=self.expected)
+        worst_case = replace(answers, serious=True, criteria=frozenset(Criterion) - {Criterion.DEATH})
+        supposed = replace(self, facts=replace(self.facts, judgements=(*self.facts.judgements, worst_case)))
+        running = {report.key: report.deadline for report in open_reports([self])}
+        return next((r for r in open_reports([supposed]) if r.key not in running or r.deadline < running[r.key]), None)
+
 
 @dataclass(frozen=True)
 class Report:

@@ -1,12 +1,15 @@
 from collections.abc import Iterator
+from itertools import pairwise
 
 from apps.common.templatetags.ui import instant
-from apps.expedited.dossiers import dossiers_of, open_reports
+from apps.expedited.dossiers import Dossier, dossiers_of, open_reports
 from apps.followup.cases import Case
 from apps.patients.work import Item, Lapse, Rank
 from apps.trials.models import Trial
 from apps.trials.roles import Can
 from doseline.wording import listed
+
+ASSESS = "event-details"  # the route of an item that asks for an assessment
 
 
 def items(trial: Trial, cases: list[Case]) -> Iterator[Item]:
@@ -25,19 +28,27 @@ def items(trial: Trial, cases: list[Case]) -> Iterator[Item]:
             deadline=report.deadline,
             key=f"report-{report.key}-{report.returns}",
         )
-    for dossier in dossiers:
-        if dossier.unassessed:
-            yield Item(
-                patient=dossier.patient,
-                rank=Rank.DUE,
-                title=f"Assess {dossier.title}",
-                detail=f"Record its {listed(dossier.unassessed)}. It may need an expedited report.",
-                due=None,
-                right=Can.ENTER_DATA,
-                button="Assess",
-                route="event-details",
-                arguments={"event": dossier.event.pk},
-            )
+    yield from (_assessment(dossier) for dossier in dossiers if dossier.unassessed)
+
+
+def _assessment(dossier: Dossier) -> Item:
+    """It has the deadline of the report that it may lead to, whose clock is already running."""
+    report, judgements = dossier.if_serious, dossier.facts.judgements
+    stake = f"If it is serious, a report is due by {report.due_by}." if report else "It may need an expedited report."
+    withdrawn = sum(before.serious is not None and after.serious is None for before, after in pairwise(judgements))
+    return Item(
+        patient=dossier.patient,
+        rank=Rank.SAFETY if report else Rank.DUE,
+        title=f"Assess {dossier.title}",
+        detail=f"Record its {listed(dossier.unassessed)}. {stake}",
+        due=report.last_day if report else None,
+        right=Can.ENTER_DATA,
+        button="Assess",
+        route=ASSESS,
+        arguments={"event": dossier.event.pk},
+        deadline=report.deadline if report else None,
+        key=f"assess-{dossier.event.pk}-{dossier.facts.worst}-{withdrawn}",
+    )
 
 
 def lapses(trial: Trial, cases: list[Case]) -> Iterator[Lapse]:

@@ -22,6 +22,10 @@ _TO_SEND = {  # by whether it is overdue
     False: ("A safety report must be sent by {}", "Doseline shows which report. Record there that you have sent it."),
     True: ("A safety report is overdue", "Send it now, and record in Doseline that you have."),
 }
+_TO_ASSESS = {
+    False: ("Assess an event now: a safety report may be due by {}", "If it is serious, it must be reported by then."),
+    True: ("Assess an event now: a safety report may be late", "If it is serious, its report is already overdue."),
+}
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,6 @@ def _deadlines(live: Live) -> Iterator[Cause]:
     for item in expedited.items(live.trial, live.cases):
         if item.deadline and item.deadline - clock.now() <= _NEAR:
             site = item.patient.site
-            subject, text = _TO_SEND[item.is_overdue]
+            subject, text = (_TO_ASSESS if item.route == expedited.ASSESS else _TO_SEND)[item.is_overdue]
             key = ("deadline", item.key, item.is_overdue or item.deadline.timestamp())  # a new time is news
             yield Cause(key, subject.format(show_deadline(item.deadline, site)), text, "expedited", _SITE_STAFF, site)

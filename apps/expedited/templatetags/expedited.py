@@ -6,14 +6,21 @@ from django import template
 
 from apps.expedited.dossiers import Dossier, dossiers_of, open_reports
 from apps.followup.cases import Case
+from apps.trials.roles import Can
 
 register = template.Library()
 
 
 @register.inclusion_tag("expedited/clocks.html", takes_context=True)
 def running_clocks(context: template.Context, case: Case) -> dict[str, Any]:
-    reports = open_reports(dossiers_of(case.patient.trial, [case]))
-    return {"reports": reports, "patient": case.patient, "request": context["request"]}
+    dossiers, request = dossiers_of(case.patient.trial, [case]), context["request"]
+    return {
+        "reports": open_reports(dossiers),
+        "unassessed": [dossier for dossier in dossiers if dossier.unassessed],
+        "may_enter": request.access.can(Can.ENTER_DATA, case.patient.site),
+        "patient": case.patient,
+        "request": request,
+    }
 
 
 @register.simple_tag

@@ -30,7 +30,7 @@ def test_an_unassessed_grade_4_starts_a_clock_that_stops_if_it_proves_expected(w
     notice, written, assessment = items(world, patient)
     assert (notice.rank, notice.deadline, notice.timing) == (Rank.SAFETY, at("2025-02-24 12:00"), "24 hours left")
     assert notice.key != written.key
-    assert (assessment.rank, assessment.title) == (Rank.DUE, "Assess Dehydration, grade 4")
+    assert (assessment.rank, assessment.title) == (Rank.SAFETY, "Assess Dehydration, grade 4")
 
     assess(world, period, expected=True, **ADMITTED)
     assert due(patient) == [("Written report", "03-07 23:59")]
@@ -231,3 +231,24 @@ def test_correcting_the_term_withdraws_expected_and_not_serious(world, patient, 
     assert dossiers_for(patient)[0].unassessed == ["seriousness", "expectedness"]
     history = url(world, "record-history", patient=patient, kind="eventdetails", record=details)
     assert "must be assessed again" in text_of(client_of(world.nurse).get(history))
+
+
+def test_an_unassessed_severe_event_has_the_deadline_of_its_report_but_is_late_only_if_serious(
+    world, patient, client_of
+):
+    period = world.report(patient, "Dehydration", 3)
+    (item,) = items(world, patient)
+    assert (item.rank, item.deadline) == (Rank.SAFETY, at("2025-03-07 23:59:59"))
+    page = text_of(client_of(world.nurse).get(url(world, "patient", patient=patient)))
+    assert "If it is serious, Written report to Sponsor is due by 07 Mar 2025, 23:59 CST. Assess" in page
+    world.go("2025-03-10")
+    assess(world, period, expected=True)
+    (later,) = items(world, patient)
+    assert (later.key, later.deadline, later.is_overdue, lapses(world, patient)) == (item.key, item.deadline, True, [])
+    assess(world, period, expected=True, **ADMITTED)
+    assert (items(world, patient)[0].deadline, len(lapses(world, patient))) == (item.deadline, 1)
+
+
+def test_an_assessment_that_can_lead_to_no_report_has_no_deadline(world, patient):
+    assess(world, world.report(patient, "Dehydration", 3), serious=False)
+    assert [(item.rank, item.deadline) for item in items(world, patient)] == [(Rank.DUE, None)]

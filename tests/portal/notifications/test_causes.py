@@ -96,7 +96,8 @@ def test_someone_who_has_left_the_team_is_neither_sent_nor_shown_it(world, mailb
 
 def test_a_deadline_is_told_to_that_sites_staff_when_near_and_when_passed(world, mailbox, work):
     (patient,) = world.cohort(size=1)
-    world.report(patient, "Myelodysplastic syndrome", 4, attribution="unrelated")  # 30 days: due at the end of 31 Jan
+    period = world.report(patient, "Myelodysplastic syndrome", 4, attribution="unrelated")  # due in 30 days
+    assess(world, period, serious=False)
     for on, near, passed in (("2025-01-29", 0, 0), ("2025-01-30", 1, 0), ("2025-01-31", 1, 0), ("2025-02-01", 1, 1)):
         world.go(on)
         work()
@@ -120,3 +121,14 @@ def test_a_report_that_is_due_again_is_told_again(world, mailbox, work):
     assess(world, period, expected=True)
     assess(world, period, "Not listed after all.", expected=False)
     assert (times_told(), times_told()) == (3, 3)
+
+
+def test_an_unassessed_event_is_told_before_its_report_would_be_late(world, mailbox, work):
+    (patient,) = world.cohort(size=1)
+    world.report(patient, "Dehydration", 3)  # 10 working days from Wednesday 01 Jan
+    for on, near, passed in (("2025-01-13", 0, 0), ("2025-01-14", 1, 0), ("2025-01-16", 1, 1)):
+        world.go(on)
+        work()
+        assert mailbox.told("may be due by 15 Jan 2025, 23:59 CST").count("nurse") == near, on
+        assert mailbox.told("may be late").count("nurse") == passed, on
+    assert mailbox.told("is overdue") == []

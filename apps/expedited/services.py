@@ -30,7 +30,10 @@ def open_report(patient: Patient, key: str) -> Report:
     for report in open_reports(dossiers_for(patient)):
         if report.key == key:
             return report
-    raise Refused("This report is no longer due: it has been sent, or the event has changed.")
+    raise Refused(
+        "This report is no longer due, so it cannot be recorded: a colleague has recorded it as sent, or the event has "
+        "changed. Check the patient's safety reports and the event's details."
+    )
 
 
 def record_submission(*, patient: Patient, key: str, sending: Sending, by: User) -> SentReport:

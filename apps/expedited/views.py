@@ -68,8 +68,14 @@ def printable(request: HttpRequest, access: Access, patient: Patient, event: int
 
 @patient_view(Can.ENTER_DATA)
 def send(request: HttpRequest, access: Access, patient: Patient, report: str) -> HttpResponse:
-    found = services.open_report(patient, report)
-    form = SubmissionForm(posted(request), patient.site, clock.now(), recipient=found.due.to)
+    try:
+        found = services.open_report(patient, report)
+    except Refused:
+        if posted(request) is None:
+            raise
+        found = None  # saving refuses it, on the form
+    form = SubmissionForm(posted(request), patient.site, clock.now(), recipient=found.due.to if found else "")
+    about = f"{found.dossier.title}. " if found else ""
     return record_form(
         request,
         access,
@@ -77,8 +83,8 @@ def send(request: HttpRequest, access: Access, patient: Patient, report: str) ->
         form,
         lambda _: services.record_submission(patient=patient, key=report, sending=form.sending(), by=access.user),
         back=_tab(access, patient),
-        title=f"Record as sent: {found.title}",
-        lead=f"{found.dossier.title}. Doseline does not send the report. Record here when and how you did.",
+        title=f"Record as sent: {found.title}" if found else "Record as sent",
+        lead=f"{about}Doseline does not send the report. Record here when and how you did.",
         done="The report is recorded as sent.",
         template=_FORM,
     )
@@ -114,9 +120,9 @@ def void_submission(request: HttpRequest, access: Access, patient: Patient, subm
 @patient_view(Can.ENTER_DATA)
 def awareness(request: HttpRequest, access: Access, patient: Patient, event: int) -> HttpResponse:
     dossier = _dossier(patient, event)
-    if not dossier.triggers:
+    if not dossier.triggers and posted(request) is None:
         raise Refused(f"{dossier.event.term} meets no reporting rule, so it has no clock.")
-    latest = max(trigger.learned for trigger in dossier.triggers)
+    latest = max((trigger.learned for trigger in dossier.triggers), default=clock.now())
     rules = [trigger.rule.name for trigger in dossier.triggers if trigger.learned == latest]
     form = AwarenessForm(posted(request), patient.site, latest, rules=rules)
     form.offer([trigger.rule.name for trigger in dossier.triggers])

@@ -12,7 +12,7 @@ from apps.toxicity.services.entry import NewEvent, add_baseline_condition
 from apps.trials.services.setup import add_site
 from tests.portal.casebook.support import amend, correct, refusal, refused, saved, update
 from tests.portal.expedited.support import ADMITTED, assess, at, due, send
-from tests.portal.pages import fields_of, text_of, url
+from tests.portal.pages import fields_of, submit, text_of, url
 from tests.world import World, example
 
 
@@ -252,3 +252,15 @@ def test_an_unassessed_severe_event_has_the_deadline_of_its_report_but_is_late_o
 def test_an_assessment_that_can_lead_to_no_report_has_no_deadline(world, patient):
     assess(world, world.report(patient, "Dehydration", 3), serious=False)
     assert [(item.rank, item.deadline) for item in items(world, patient)] == [(Rank.DUE, None)]
+
+
+def test_forms_on_a_report_that_is_no_longer_due_keep_what_was_typed(world, patient, client_of):
+    period, client = world.report(patient, "Dehydration", 3), client_of(world.nurse)
+    assess(world, period, **ADMITTED)
+    sending = client.get(url(world, "send-report", patient=patient, report=dossiers_for(patient)[0].reports[0].key))
+    learning = client.get(url(world, "awareness", patient=patient, event=period.event))
+    assess(world, period, "Never admitted.", serious=False)
+    assert "no longer due" in refusal(client, sending, method="fax", reference="R-7")[""]
+    page = submit(client, learning, reason="Told by the ward")
+    assert "no longer meets that rule" in text_of(page)
+    assert fields_of(page)["reason"] == "Told by the ward"

@@ -11,8 +11,10 @@ from apps.decisions.live import Live
 from apps.decisions.standing import Standing
 from apps.expedited import work as expedited
 from apps.expedited.dossiers import show_deadline
-from apps.trials.models import Site
+from apps.trials.models import Site, Trial
 from apps.trials.roles import Role
+from apps.trials.selectors import draft_version, version_in_force
+from doseline.dates import show_date
 
 NEWS_FOR = timedelta(days=7)
 _NEAR = timedelta(hours=48)
@@ -40,6 +42,23 @@ class Cause:
 
 def causes_of(live: Live, standing: Standing) -> Iterator[Cause]:
     yield from (*_safety(live, standing), *_places(live), *_signatures(live, standing), *_deadlines(live))
+    yield from _versions(live.trial)
+
+
+def _versions(trial: Trial) -> Iterator[Cause]:
+    if (draft := draft_version(trial)) and draft.signature_id:
+        yield Cause(
+            ("cosign-version", draft.pk),
+            "An amendment waits for your signature",
+            f"The statistician has signed protocol version {draft.number}. It takes effect only with yours.",
+            "protocol",
+            (Role.PRINCIPAL_INVESTIGATOR,),
+        )
+    version = version_in_force(trial)
+    if version and version.number > 1 and version.effective_on and trial.today() - version.effective_on <= NEWS_FOR:
+        text = f"It took effect on {show_date(version.effective_on)}. Read what has changed."
+        subject = f"Protocol version {version.number} has taken effect"
+        yield Cause(("version", version.pk), subject, text, "protocol", tuple(Role))
 
 
 def _signatures(live: Live, standing: Standing) -> Iterator[Cause]:

@@ -4,11 +4,13 @@ from apps.common import clock
 from apps.expedited.services import void_entry
 from apps.notifications.collecting import survey_trials
 from apps.notifications.sending import send_waiting
+from apps.trials.services import protocols
 from apps.trials.services.setup import end_membership
 from tests.mail import smtp_server
 from tests.portal.casebook.support import amend
 from tests.portal.expedited.support import assess, send
 from tests.portal.pages import text_of
+from tests.world import day, example
 
 AT_THE_SITES = ["investigator", "nurse", "principal", "south-nurse", "unblinded"]
 
@@ -132,3 +134,18 @@ def test_an_unassessed_event_is_told_before_its_report_would_be_late(world, mail
         assert mailbox.told("may be due by 15 Jan 2025, 23:59 CST").count("nurse") == near, on
         assert mailbox.told("may be late").count("nurse") == passed, on
     assert mailbox.told("is overdue") == []
+
+
+def test_an_amendment_is_told_when_it_waits_for_the_second_signature_and_when_it_takes_effect(world, mailbox, work):
+    def told():
+        work()
+        return mailbox.told("An amendment waits"), mailbox.told("has taken effect")
+
+    draft = protocols.write_version(trial=world.trial, files=example(), summary="Reissued", by=world.statistician)
+    assert told() == ([], [])
+    protocols.sign_version(version=draft, effective_on=day("2025-01-20"), signer=world.signer(world.statistician))
+    assert told() == (["principal"], [])
+    protocols.cosign_version(version=draft, signer=world.signer(world.principal))
+    assert told() == (["principal"], [])
+    world.go("2025-01-20")
+    assert told() == (["principal"], sorted([*AT_THE_SITES, "data-manager", "dsmb", "statistician"]))

@@ -32,7 +32,7 @@ demo: $(PROJECT)
 install: $(PROJECT)
 
 test: $(DEV)
-	$(BIN)/pytest -n $(JOBS) --dist loadfile $(ARGS)
+	$(BIN)/pytest -n $(JOBS) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(DEV)
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 from copy import deepcopy
 
 import pytest
@@ -8,6 +9,11 @@ from django.apps import apps
 from apps.audit.guard import door
 from tests.servers import portal
 from tests.world import OPENED, World
+
+
+def pytest_configure():
+    # A shell's background job ignores Ctrl-C, and so would the servers that the tests stop with it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_finish():

@@ -24,7 +24,7 @@ def main():
             open_as(browser.new_page(base_url=server.address), role)
             for role in ("Nurse", "Statistician", "DSMB member")
         )
-        take(nurse, "today", 640)
+        take(nurse, "today", 900)
         fill_in_the_overdue_visit(nurse)
         press(nurse, "Save visit")
         take(nurse, "patient", 1100)

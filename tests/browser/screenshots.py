@@ -29,7 +29,7 @@ def main():
         press(nurse, "Save visit")
         take(nurse, "patient", 1100)
         statistician.get_by_role("link", name="Review and sign").wait_for()
-        take(statistician, "decision", 1460)
+        take(statistician, "decision", 1640)
         take(board, "dashboard", 1500)
 
 

@@ -1,7 +1,8 @@
 """What the forms about one patient share."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -88,3 +89,29 @@ def voiding_form(
         button="Void this entry",
         done="The entry is voided.",
     )
+
+
+@dataclass(frozen=True)
+class Tab:
+    """One of a patient's tabs, and forms that lead back to it."""
+
+    route: str
+
+    def address(self, access: Access, patient: Patient) -> str:
+        return access.url(self.route, patient=patient.pk)
+
+    def form(
+        self,
+        request: HttpRequest,
+        access: Access,
+        patient: Patient,
+        form: Form,
+        save: Callable[[Answers], object],
+        **context: Any,
+    ) -> HttpResponse:
+        return record_form(request, access, patient, form, save, back=self.address(access, patient), **context)
+
+    def void_form(
+        self, request: HttpRequest, access: Access, patient: Patient, what: str, void: Callable[..., None], **more: Any
+    ) -> HttpResponse:
+        return voiding_form(request, access, patient, what, void, back=self.address(access, patient), **more)

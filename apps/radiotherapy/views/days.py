@@ -14,7 +14,7 @@ from apps.radiotherapy import forms
 from apps.radiotherapy.courses import Course, course_of
 from apps.radiotherapy.models import Fraction, TreatmentBreak
 from apps.radiotherapy.services import breaks, fractions
-from apps.radiotherapy.views.common import entry_form, tab_of, void_form
+from apps.radiotherapy.views.tab import TAB
 from apps.trials.access import Access
 from apps.trials.roles import Can
 
@@ -33,11 +33,11 @@ def _next_day(course: Course) -> date | None:
 def new_fractions(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
     course = course_of(patient)
     if not course.deliveries:
-        return redirect(tab_of(access, patient))
+        return redirect(TAB.address(access, patient))
     initial: Answers = {"first_day": _next_day(course)}
     if len(in_use := [each.plan for each in course.deliveries if not each.is_replaced]) == 1:
         initial |= {"plan": in_use[0].pk, "dose": in_use[0].dose}
-    return entry_form(
+    return TAB.form(
         request,
         access,
         patient,
@@ -58,7 +58,7 @@ def correct_fraction(request: HttpRequest, access: Access, patient: Patient, fra
     def save(given: Answers) -> None:
         fractions.correct_fraction(fraction=found, by=access.user, **pick(given, "on", "reason", "seen", *_FRACTION))
 
-    return entry_form(
+    return TAB.form(
         request,
         access,
         patient,
@@ -73,7 +73,7 @@ def correct_fraction(request: HttpRequest, access: Access, patient: Patient, fra
 @patient_view(Can.ENTER_DATA)
 def void_fraction(request: HttpRequest, access: Access, patient: Patient, fraction: int) -> HttpResponse:
     found = record_of(patient, Fraction, fraction)
-    return void_form(request, access, patient, found.describe(), partial(fractions.void_fraction, fraction=found))
+    return TAB.void_form(request, access, patient, found.describe(), partial(fractions.void_fraction, fraction=found))
 
 
 @patient_view(Can.ENTER_DATA)
@@ -81,7 +81,7 @@ def void_fractions(request: HttpRequest, access: Access, patient: Patient) -> Ht
     def save(given: Answers) -> None:
         fractions.void_fractions(by=access.user, **pick(given, "plan", "first_day", "last_day", "reason", "seen"))
 
-    return entry_form(
+    return TAB.form(
         request,
         access,
         patient,
@@ -96,7 +96,7 @@ def void_fractions(request: HttpRequest, access: Access, patient: Patient) -> Ht
 
 @patient_view(Can.ENTER_DATA)
 def new_break(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
-    return entry_form(
+    return TAB.form(
         request,
         access,
         patient,
@@ -110,7 +110,7 @@ def new_break(request: HttpRequest, access: Access, patient: Patient) -> HttpRes
 @patient_view(Can.ENTER_DATA)
 def correct_break(request: HttpRequest, access: Access, patient: Patient, pause: int) -> HttpResponse:
     found = record_of(patient, TreatmentBreak, pause)
-    return entry_form(
+    return TAB.form(
         request,
         access,
         patient,
@@ -125,4 +125,4 @@ def correct_break(request: HttpRequest, access: Access, patient: Patient, pause:
 @patient_view(Can.ENTER_DATA)
 def void_break(request: HttpRequest, access: Access, patient: Patient, pause: int) -> HttpResponse:
     found = record_of(patient, TreatmentBreak, pause)
-    return void_form(request, access, patient, found.describe(), partial(breaks.void_break, pause=found))
+    return TAB.void_form(request, access, patient, found.describe(), partial(breaks.void_break, pause=found))

@@ -10,7 +10,7 @@ from apps.radiotherapy.courses import course_of
 from apps.radiotherapy.forms import AcceptPlanForm, CorrectPlanForm, PlanForm
 from apps.radiotherapy.models import Plan, PlanAcceptance
 from apps.radiotherapy.services import plans
-from apps.radiotherapy.views.common import entry_form, void_form
+from apps.radiotherapy.views.tab import TAB
 from apps.trials.access import Access
 from apps.trials.roles import Can
 
@@ -24,7 +24,7 @@ def new_plan(request: HttpRequest, access: Access, patient: Patient) -> HttpResp
     first = {"name": "Initial", "planned_fractions": course.rules.fractions if course.rules else None}
     has_earlier = bool(course.deliveries)
     form = PlanForm(posted(request), rules, has_earlier=has_earlier, initial={} if has_earlier else first)
-    return entry_form(
+    return TAB.form(
         request,
         access,
         patient,
@@ -42,7 +42,7 @@ def correct_plan(request: HttpRequest, access: Access, patient: Patient, plan: i
     rules = list(filter(None, [found.version.protocol.radiotherapy]))
     form = CorrectPlanForm(posted(request), rules, has_earlier=patient.plans.first() != found, plan=found)
     is_signed = PlanAcceptance.objects.filter(plan=found).exists()
-    return entry_form(
+    return TAB.form(
         request,
         access,
         patient,
@@ -59,7 +59,7 @@ def correct_plan(request: HttpRequest, access: Access, patient: Patient, plan: i
 @patient_view(Can.ENTER_DATA)
 def void_plan(request: HttpRequest, access: Access, patient: Patient, plan: int) -> HttpResponse:
     found = record_of(patient, Plan, plan)
-    return void_form(request, access, patient, found.describe(), partial(plans.void_plan, plan=found))
+    return TAB.void_form(request, access, patient, found.describe(), partial(plans.void_plan, plan=found))
 
 
 @patient_view(Can.ATTEST)
@@ -69,7 +69,7 @@ def accept_plan(request: HttpRequest, access: Access, patient: Patient, plan: in
     def save(given: Answers) -> None:
         plans.accept_plan(plan=found, **pick(given, "reason", "seen", "signer"))
 
-    return entry_form(
+    return TAB.form(
         request,
         access,
         patient,
@@ -86,4 +86,4 @@ def accept_plan(request: HttpRequest, access: Access, patient: Patient, plan: in
 @patient_view(Can.ATTEST)
 def void_acceptance(request: HttpRequest, access: Access, patient: Patient, acceptance: int) -> HttpResponse:
     found = record_of(patient, PlanAcceptance, acceptance)
-    return void_form(request, access, patient, found.describe(), partial(plans.void_acceptance, acceptance=found))
+    return TAB.void_form(request, access, patient, found.describe(), partial(plans.void_acceptance, acceptance=found))

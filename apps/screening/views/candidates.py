@@ -13,7 +13,7 @@ from apps.screening import forms
 from apps.screening.candidacy import candidacy_of
 from apps.screening.models import ScreenFailure
 from apps.screening.services import candidates, failures
-from apps.screening.views.common import screening_form, tab_of, void_form
+from apps.screening.views.tab import TAB
 from apps.trials.access import Access, trial_view
 from apps.trials.models import Trial
 from apps.trials.roles import Can
@@ -35,7 +35,7 @@ def screen(request: HttpRequest, access: Access) -> HttpResponse:
     return form_page(
         request,
         forms.ScreenForm(posted(request), access.sites(Can.ENROL), _next_number(access.trial)),
-        lambda given: tab_of(access, candidates.screen(by=access.user, **pick(given, "site", *_DETAILS))),
+        lambda given: TAB.address(access, candidates.screen(by=access.user, **pick(given, "site", *_DETAILS))),
         title="Screen a patient",
         lead="Enter everyone who is considered for the trial. Do not type a name or a hospital number anywhere.",
         button="Add to the screening log",
@@ -50,7 +50,7 @@ def correct(request: HttpRequest, access: Access, patient: Patient) -> HttpRespo
         candidates.correct_candidate(patient=patient, by=access.user, **pick(given, *_DETAILS, "reason", "seen"))
 
     initial = {name: getattr(patient, name) for name in ("number", "initials", "born_on")} | {"on": patient.screened_on}
-    return screening_form(
+    return TAB.form(
         request,
         access,
         patient,
@@ -68,7 +68,7 @@ def void(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse
         "The patient leaves the log, with their consent and checklist. If they were screened, record a failure instead."
     )
     void, onward = partial(candidates.void_candidate, patient=patient), partial(access.url, "screening-log")
-    return void_form(request, access, patient, "Entry in the screening log", void, lead=lead, onward=onward)
+    return TAB.void_form(request, access, patient, "Entry in the screening log", void, lead=lead, onward=onward)
 
 
 @candidate_view(Can.ENROL)
@@ -83,7 +83,7 @@ def failure(request: HttpRequest, access: Access, patient: Patient) -> HttpRespo
         else:
             failures.record_failure(patient=patient, by=access.user, **answers)
 
-    return screening_form(
+    return TAB.form(
         request,
         access,
         patient,
@@ -99,7 +99,7 @@ def failure(request: HttpRequest, access: Access, patient: Patient) -> HttpRespo
 @candidate_view(Can.ENROL)
 def void_failure(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
     found = get_object_or_404(ScreenFailure, patient=patient)
-    return screening_form(
+    return TAB.form(
         request,
         access,
         patient,

@@ -10,7 +10,7 @@ from apps.screening.candidacy import candidacy_of
 from apps.screening.forms import ConsentForm, CorrectConsentForm
 from apps.screening.models import Consent
 from apps.screening.services import consent as consents
-from apps.screening.views.common import screening_form, void_form
+from apps.screening.views.tab import TAB
 from apps.trials.access import Access
 from apps.trials.roles import Can
 
@@ -27,7 +27,7 @@ def record(request: HttpRequest, access: Access, patient: Patient, consent_id: s
 
     initial = {"on": patient.site.today(), "version": asked.version}
     form = ConsentForm(posted(request), asked.optional, initial)
-    return screening_form(
+    return TAB.form(
         request, access, patient, form, save, title=asked.title, done="It is saved.", template="screening/consent.html"
     )
 
@@ -41,7 +41,7 @@ def correct(request: HttpRequest, access: Access, patient: Patient, consent: int
         consents.correct_consent(consent=found, by=access.user, **answers)
 
     initial = {"on": found.on, "answer": found.answer, "version": found.version}
-    return screening_form(
+    return TAB.form(
         request,
         access,
         patient,
@@ -57,4 +57,4 @@ def correct(request: HttpRequest, access: Access, patient: Patient, consent: int
 @candidate_view(Can.ENTER_DATA)
 def void(request: HttpRequest, access: Access, patient: Patient, consent: int) -> HttpResponse:
     found = record_of(patient, Consent, consent)
-    return void_form(request, access, patient, found.title, partial(consents.void_consent, consent=found))
+    return TAB.void_form(request, access, patient, found.title, partial(consents.void_consent, consent=found))

@@ -15,7 +15,7 @@ from apps.screening.forms import ChecklistForm, EarlierDayForm, EligibilityForm
 from apps.screening.models import Attestation, Checklist
 from apps.screening.services import checklist as checklists
 from apps.screening.services import signing
-from apps.screening.views.common import screening_form, tab_of, void_form
+from apps.screening.views.tab import TAB
 from apps.trials.access import Access
 from apps.trials.roles import Can
 
@@ -24,13 +24,13 @@ from apps.trials.roles import Can
 def checklist(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
     candidacy = candidacy_of(patient)
     if not candidacy.rules.fields:
-        return redirect(tab_of(access, patient))
+        return redirect(TAB.address(access, patient))
 
     def save(given: Answers) -> None:
         answers = pick(given, "answers", "version_seen", "seen")
         checklists.save_checklist(patient=patient, reason=given.get("reason", ""), by=access.user, **answers)
 
-    return screening_form(
+    return TAB.form(
         request,
         access,
         patient,
@@ -47,14 +47,16 @@ def checklist(request: HttpRequest, access: Access, patient: Patient) -> HttpRes
 @candidate_view(Can.ENTER_DATA)
 def void_checklist(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
     found = get_object_or_404(Checklist, patient=patient)
-    return void_form(request, access, patient, found.describe(), partial(checklists.void_checklist, checklist=found))
+    return TAB.void_form(
+        request, access, patient, found.describe(), partial(checklists.void_checklist, checklist=found)
+    )
 
 
 @candidate_view(Can.ATTEST)
 def sign(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
     """The address carries the day, `on`, if it is not today."""
     if patient.enrolled and request.method == "GET":
-        return redirect(tab_of(access, patient))
+        return redirect(TAB.address(access, patient))
     candidacy, earlier, on = candidacy_of(patient), EarlierDayForm(request.GET), None
     if earlier.is_valid() and (on := earlier.cleaned_data["on"]):
         try:
@@ -66,7 +68,7 @@ def sign(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse
     def save(given: Answers) -> None:
         signing.sign_eligibility(patient=patient, on=on, **pick(given, "digest", "seen", "signer"))
 
-    return screening_form(
+    return TAB.form(
         request,
         access,
         patient,
@@ -84,4 +86,4 @@ def sign(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse
 @candidate_view(Can.ATTEST)
 def void_signature(request: HttpRequest, access: Access, patient: Patient) -> HttpResponse:
     found = get_object_or_404(Attestation, patient=patient)
-    return void_form(request, access, patient, found.describe(), partial(signing.void_signature, attestation=found))
+    return TAB.void_form(request, access, patient, found.describe(), partial(signing.void_signature, attestation=found))

@@ -1,0 +1,3 @@
+from apps.patients.pages import Tab
+
+TAB = Tab("patient-radiotherapy")

@@ -53,6 +53,10 @@ def show_date(day: date) -> str:
     return f"{day.day:02} {_MONTHS[day.month - 1][:3]} {day.year}"
 
 
+def show_span(first: date, last: date) -> str:
+    return show_date(first) if first == last else f"{show_date(first)} to {show_date(last)}"
+
+
 _YEAR, _NAME, _GAP = r"(?P<year>\d{4})", r"(?P<month>[a-z]{3,9})\.?", r"[\s,/.-]*"
 _SPELLINGS = [
     re.compile(pattern)

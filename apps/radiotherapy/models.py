@@ -11,9 +11,8 @@ from apps.audit.chain import digest_of
 from apps.audit.models import Part, Signature
 from apps.patients.models import PatientRecord
 from apps.trials.models import LIVE, ProtocolVersion
-from doseline.clinical.radiotherapy_breaks import show_span
 from doseline.clinical.radiotherapy_plans import Check, Measure, check_plan
-from doseline.dates import show_date
+from doseline.dates import show_date, show_span
 from doseline.protocol.radiotherapy import Amount, Radiotherapy
 
 

@@ -9,8 +9,8 @@ from apps.patients.work import Item, Lapse, Rank
 from apps.radiotherapy.courses import Course, Delivery, Total, courses_of
 from apps.trials.models import Trial
 from apps.trials.roles import Can
-from doseline.clinical.radiotherapy_breaks import show_runs, show_span
-from doseline.dates import show_date
+from doseline.clinical.radiotherapy_breaks import show_runs
+from doseline.dates import show_date, show_span
 from doseline.wording import count
 
 _ENTERED_WITHIN = timedelta(weeks=1)  # so that fractions can be entered a week at a time

@@ -2,22 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from datetime import date
 
 from doseline.clinical.calendar import Occurrence
 from doseline.clinical.calendar_states import Slot
-from doseline.dates import show_date
+from doseline.dates import show_date, show_span
 from doseline.wording import count
-
-
-def days_between(first: date, last: date) -> str:
-    return show_date(first) if first == last else f"{show_date(first)} to {show_date(last)}"
 
 
 def window_of(occurrence: Occurrence) -> str:
     if occurrence.closes is None:
         return f"from {show_date(occurrence.opens)}"
-    return days_between(occurrence.opens, occurrence.closes)
+    return show_span(occurrence.opens, occurrence.closes)
 
 
 def how_far_out(slot: Slot) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from doseline.dates import DAY, show_date
+from doseline.dates import DAY, show_span
 from doseline.protocol.radiotherapy import Radiotherapy
 from doseline.wording import count, listed
 
@@ -52,10 +52,6 @@ class Excess:
 
 def days_between(first: date, last: date) -> Iterator[date]:
     return (first + offset * DAY for offset in range((last - first).days + 1))
-
-
-def show_span(first: date, last: date) -> str:
-    return show_date(first) if first == last else f"{show_date(first)} to {show_date(last)}"
 
 
 def show_runs(runs: Sequence[Sequence[date]], most: int = 3) -> str:

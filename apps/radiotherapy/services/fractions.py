@@ -12,8 +12,8 @@ from apps.patients.models import Patient
 from apps.radiotherapy.models import Fraction, Plan, TreatmentBreak
 from apps.radiotherapy.policies import check_span, check_within_treatment, fraction_dose, time_of_day
 from apps.radiotherapy.versions import Versions
-from doseline.clinical.radiotherapy_breaks import days_between, show_span
-from doseline.dates import show_date
+from doseline.clinical.radiotherapy_breaks import days_between
+from doseline.dates import show_date, show_span
 
 _MOST_IN_A_DAY = 3
 

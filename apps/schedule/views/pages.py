@@ -13,13 +13,14 @@ from apps.patients.models import Patient
 from apps.schedule.ical import ical_of
 from apps.schedule.rows import Rows
 from apps.schedule.selectors import Calendar, calendar_of, calendars_of
-from apps.schedule.words import days_between, titles_of
+from apps.schedule.words import titles_of
 from apps.trials.access import Access, trial_view
 from apps.trials.roles import Can
 from apps.trials.selectors import version_in_force
 from doseline.clinical.calendar import undated
 from doseline.clinical.calendar_days import in_clinic_order
 from doseline.clinical.calendar_states import State
+from doseline.dates import show_span
 
 _WEEKS = ("4", "8", "13")
 
@@ -30,7 +31,7 @@ def patient_calendar(request: HttpRequest, access: Access, patient: Patient) -> 
     rows = Rows(access, calendar)
     due = in_clinic_order(calendar.having(State.DUE))
     days = [
-        {"on": day.on, "choice": day.first < day.last and days_between(day.first, day.last), "rows": rows.of(day.slots)}
+        {"on": day.on, "choice": day.first < day.last and show_span(day.first, day.last), "rows": rows.of(day.slots)}
         for day in calendar.days
     ]
     context = {
@@ -60,7 +61,7 @@ def trial_calendar(request: HttpRequest, access: Access) -> HttpResponse:
     for calendar, day in sorted(((each, day) for each in calendars for day in each.days), key=lambda pair: pair[1].on):
         if day.on <= calendar.course.today + timedelta(weeks=int(shown)):
             row = {"patient": calendar.patient, "on": day.on, "what": titles_of(day.slots)}
-            weeks[day.on - timedelta(days=day.on.weekday())].append(row | {"choice": days_between(day.first, day.last)})
+            weeks[day.on - timedelta(days=day.on.weekday())].append(row | {"choice": show_span(day.first, day.last)})
     context = {
         "has_calendar": bool(version and version.protocol.calendar) or any(each.slots for each in calendars),
         "overdue": _by_patient(calendars, State.OVERDUE),

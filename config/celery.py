@@ -6,8 +6,7 @@ import sys
 from celery import Celery
 from celery.signals import celeryd_init
 
-from config.database import require_migrated
-from config.keys import wrong_audit_key
+from config.database import require_audit_key, require_migrated
 from doseline.errors import InputError
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
@@ -24,12 +23,9 @@ def refuse_an_unfit_database(**_: object) -> None:
     from django.conf import settings
     from django.db import connection
 
-    from apps.audit.verification import key_fits
-
     try:
         require_migrated()
-        if not key_fits():
-            raise InputError(wrong_audit_key(settings.DATA_DIR))
+        require_audit_key(settings.DATA_DIR)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

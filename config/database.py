@@ -18,10 +18,7 @@ def prepare(folder: Path) -> None:
             create_database_file(folder)
         _load_django(folder)
         _migrate()
-        from apps.audit.verification import key_fits
-
-        if not key_fits():
-            raise InputError(wrong_audit_key(folder))
+        require_audit_key(folder)
     except InputError:
         for file in new_keys:
             file.unlink()
@@ -45,6 +42,10 @@ def open_to_write(folder: Path) -> None:
     """For a command that may run beside a server, and so must not migrate the database under it."""
     _load_django(folder)
     require_migrated()
+    require_audit_key(folder)
+
+
+def require_audit_key(folder: Path) -> None:
     from apps.audit.verification import key_fits
 
     if not key_fits():

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 
 from apps.accounts.forms import SigningForm
 from apps.common.forms import ReasonForm
-from apps.common.pages import Answers, form_page, posted
+from apps.common.pages import Answers, form_page, pick, posted
 from apps.common.refusals import Refused
 from apps.decisions import forms
 from apps.decisions.cautions import cautions_of
@@ -30,7 +30,7 @@ def sign(request: HttpRequest, access: Access) -> HttpResponse:
         raise Refused(signing.why_nothing_to_sign(live))
 
     def save(given: Answers) -> str:
-        answers = {name: given[name] for name in ("basis", "seen", "choice", "reason", "signer")}
+        answers = pick(given, "basis", "seen", "choice", "reason", "signer")
         signing.sign_decision(trial=access.trial, **answers)
         return access.url("decision")
 
@@ -98,7 +98,7 @@ def review(request: HttpRequest, access: Access) -> HttpResponse:
     live = read_live(access.trial)
 
     def save(given: Answers) -> str:
-        answers = {name: given[name] for name in ("basis", "seen", "reason", "signer")}
+        answers = pick(given, "basis", "seen", "reason", "signer")
         board.record_review(trial=access.trial, verdict=BoardReview.Verdict(given["verdict"]), **answers)
         return access.url("dashboard")
 

@@ -7,7 +7,7 @@ from django.urls import reverse
 from apps.accounts.access import administrator_view, user_of
 from apps.audit.audited import revision_of
 from apps.common.forms import ReasonForm
-from apps.common.pages import Answers, form_page, posted
+from apps.common.pages import Answers, form_page, pick, posted
 from apps.trials import forms
 from apps.trials.models import Membership, Site, Trial
 from apps.trials.roles import Role
@@ -75,7 +75,7 @@ def correct_site(request: HttpRequest, trial: str, site: int) -> HttpResponse:
     found = get_object_or_404(Site, pk=site, trial__slug=trial)
 
     def save(given: Answers) -> str:
-        changes = {name: given[name] for name in ("name", "timezone", "reason", "seen")}
+        changes = pick(given, "name", "timezone", "reason", "seen")
         setup.correct_site(site=found, by=user_of(request), **changes)
         return _page_of(found.trial)
 
